@@ -1,0 +1,1 @@
+//! The sea-orm entities of Plinth's system tables.

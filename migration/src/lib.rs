@@ -1,0 +1,1 @@
+//! The sea-orm migrations of Plinth's system tables.

@@ -1,0 +1,1 @@
+//! Seeds, import and export.

@@ -1,0 +1,1 @@
+//! A running gateway: the parts put together, and what programs that embed Plinth hold.

@@ -1,0 +1,37 @@
+//! Plinth: a GraphQL API gateway over business objects that tenants extend while it runs.
+#![allow(dead_code, unused_imports, unused_variables)]
+
+// From the bottom up: a module imports only from those before it.
+mod error;
+
+mod value;
+
+mod settings;
+
+mod formula;
+
+mod metadata;
+
+mod access;
+
+mod store;
+
+mod records;
+
+mod catalog;
+
+mod identity;
+
+mod automation;
+
+mod datasets;
+
+mod graphql;
+
+mod gateway;
+
+mod server;
+
+mod cli;
+
+pub use error::{Error, ErrorCode};

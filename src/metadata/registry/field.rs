@@ -1,0 +1,136 @@
+//! A resolved field.
+
+use std::sync::Arc;
+
+use crate::error::Violation;
+use crate::formula::Expr;
+use crate::value::{FieldId, ObjectId, RecordId, Type, Value};
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub id: FieldId,
+    pub name: String,
+    /// For a lookup, the name of its id, such as `accountId`.
+    pub graphql_name: String,
+    pub label: String,
+    pub description: Option<String>,
+    pub help_text: Option<String>,
+    pub kind: FieldKind,
+    pub ty: Type,
+    pub storage: Storage,
+    pub required: bool,
+    pub unique: bool,
+    pub indexed: bool,
+    pub searchable: bool,
+    /// Clients cannot write it: so declared, or built in, computed or an autonumber.
+    pub readonly: bool,
+    /// Declared by the application, and so protected.
+    pub system: bool,
+    /// Who added it at run time.
+    pub creator: Option<RecordId>,
+    pub default: Option<FieldDefault>,
+    pub lookup: Option<Lookup>,
+    pub autonumber: Option<Autonumber>,
+}
+
+impl Field {
+    /// Brings a value of the field's type into its stored form, or says which constraints it breaks.
+    pub fn accept(&self, value: Value) -> Result<Value, Vec<Violation>> {
+        todo!()
+    }
+
+    pub fn formula(&self) -> Option<&Arc<Expr>> {
+        match &self.storage {
+            Storage::Computed(expr) => Some(expr),
+            Storage::Column(_) | Storage::Extra => None,
+        }
+    }
+
+    /// Whether the side table carries an index for this runtime attribute.
+    pub fn is_mirrored(&self) -> bool {
+        matches!(self.storage, Storage::Extra) && (self.unique || self.indexed || self.lookup.is_some())
+    }
+}
+
+/// A field's type as it is declared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FieldKind {
+    Id,
+    Text,
+    Textarea,
+    Richtext,
+    Email,
+    Phone,
+    Url,
+    Number,
+    Percent,
+    Integer,
+    Rating,
+    Currency,
+    Boolean,
+    Date,
+    Time,
+    Datetime,
+    Select,
+    Status,
+    Multiselect,
+    Tags,
+    Lookup,
+    MasterDetail,
+    Autonumber,
+    Json,
+    Location,
+    Formula,
+    Summary,
+}
+
+#[derive(Debug)]
+pub(crate) enum Storage {
+    /// A column, by its storage name.
+    Column(String),
+    /// A key of the JSON column: the field's id.
+    Extra,
+    /// Worked out when read. The expression has exactly the field's type.
+    Computed(Arc<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum FieldDefault {
+    Literal(Value),
+    Now,
+    Today,
+    CurrentUser,
+}
+
+#[derive(Debug)]
+pub(crate) struct Lookup {
+    /// More than one makes it polymorphic.
+    pub targets: Vec<ObjectId>,
+    pub on_delete: OnDelete,
+    /// The name of the related record, such as `account`.
+    pub graphql_name: String,
+    /// The GraphQL union of a polymorphic lookup. `{union}Filter` is reserved with it.
+    pub union: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OnDelete {
+    Restrict,
+    SetNull,
+    Cascade,
+}
+
+/// A format such as `INV-{YYYY}-{0000}`.
+#[derive(Debug)]
+pub(crate) struct Autonumber {}
+
+impl Autonumber {
+    pub fn render(&self, number: i64, today: jiff::civil::Date) -> String {
+        todo!()
+    }
+
+    /// The number inside text of this format, so that a counter can pass an imported value.
+    pub fn number_in(&self, text: &str) -> Option<i64> {
+        todo!()
+    }
+}

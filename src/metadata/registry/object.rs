@@ -1,0 +1,200 @@
+//! A resolved object, with its relations, rules and presentation.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::Field;
+use crate::error::{Error, Result};
+use crate::formula::Expr;
+use crate::value::{FieldId, ObjectId, RecordId, loose};
+
+#[derive(Debug)]
+pub(crate) struct Object {
+    pub id: ObjectId,
+    pub name: String,
+    pub label: String,
+    pub plural_label: String,
+    pub description: Option<String>,
+    pub icon: Option<String>,
+    pub order: Option<i32>,
+    pub names: ObjectNames,
+    /// Declared by the application, and so protected.
+    pub system: bool,
+    /// Who added it at run time.
+    pub creator: Option<RecordId>,
+    pub table: Table,
+    /// In display order, the built-in ones included.
+    pub fields: IndexMap<FieldId, Arc<Field>>,
+    /// The reverse of each lookup that points here, and the many-to-many relations.
+    pub relations: Vec<Arc<Relation>>,
+    /// Those declared under `indexes`; a field's own `unique` and `indexed` are on the field.
+    pub indexes: Vec<Index>,
+    pub title: Title,
+    pub rules: Vec<ValidationRule>,
+    pub views: Vec<ListView>,
+    pub layouts: Vec<Layout>,
+    pub features: Features,
+}
+
+impl Object {
+    /// For ids that came from this registry.
+    pub fn field(&self, id: FieldId) -> Result<&Arc<Field>> {
+        self.fields.get(&id).ok_or_else(|| Error::internal(format_args!("{} has no {id:?}", self.name)))
+    }
+
+    /// The field that a person means by `name`. A lookup answers with and without `_id`.
+    pub fn field_named(&self, name: &str) -> Option<&Arc<Field>> {
+        todo!()
+    }
+
+    pub fn view_named(&self, name: &str) -> Option<&ListView> {
+        let name = loose(name);
+        self.views.iter().find(|view| loose(&view.name) == name)
+    }
+}
+
+/// An object's names in GraphQL.
+#[derive(Debug)]
+pub(crate) struct ObjectNames {
+    /// `SalesOrder`
+    pub ty: String,
+    /// `SalesOrders`, as in `createSalesOrders`.
+    pub plural_ty: String,
+    /// `salesOrder`
+    pub one: String,
+    /// `salesOrders`
+    pub many: String,
+}
+
+/// The types generated beside an object's own. Resolution reserves their names.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Derived {
+    Connection,
+    Edge,
+    Aggregate,
+    AggregateNumbers,
+    AggregateValues,
+    FieldName,
+    Filter,
+    ListFilter,
+    OrderBy,
+    CreateInput,
+    UpdateInput,
+    LinkInput,
+    ListInput,
+    ListUpdateInput,
+    ChangeEvent,
+}
+
+impl ObjectNames {
+    pub fn of(&self, derived: Derived) -> String {
+        format!("{}{derived:?}", self.ty)
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Table {
+    /// A table of its own, by its storage name.
+    Own(String),
+    /// The table that runtime objects share.
+    Shared,
+}
+
+/// The records of `target` that belong to a record of this object.
+#[derive(Debug)]
+pub(crate) struct Relation {
+    pub name: String,
+    pub graphql_name: String,
+    pub label: String,
+    pub target: ObjectId,
+    /// The lookup that points at this object: on `target`, or on the junction of a many-to-many.
+    pub foreign_key: FieldId,
+    pub kind: RelationKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RelationKind {
+    HasMany,
+    HasOne,
+    /// `target_key` is the junction's lookup to the relation's target.
+    ManyToMany {
+        junction: ObjectId,
+        target_key: FieldId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Index {
+    pub fields: Vec<FieldId>,
+    pub unique: bool,
+}
+
+/// A label expression: how a record's title is made from its fields.
+#[derive(Debug)]
+pub(crate) struct Title {}
+
+impl Title {
+    pub fn fields(&self) -> Vec<FieldId> {
+        todo!()
+    }
+
+    /// `text` gives a field's value as text, empty when it is null or hidden.
+    pub fn render(&self, text: &dyn Fn(FieldId) -> String) -> String {
+        todo!()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct ValidationRule {
+    pub name: String,
+    pub message: String,
+    pub field: Option<FieldId>,
+    /// True when the record is invalid, whichever way the rule was written. Null passes.
+    pub broken_when: Arc<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ListView {
+    pub name: String,
+    pub label: String,
+    pub columns: Vec<FieldId>,
+    pub filter: Option<Arc<Expr>>,
+    pub order: Vec<SortKey>,
+    pub system: bool,
+}
+
+/// One key of an order. Text sorts ignoring case, and a select in the order of its options.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SortKey {
+    /// Lookups to follow first, each with a single target.
+    pub through: Vec<FieldId>,
+    pub field: FieldId,
+    pub descending: bool,
+    pub nulls_first: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub name: String,
+    pub sections: Vec<Section>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Section {
+    pub label: String,
+    pub columns: u8,
+    pub fields: Vec<FieldId>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Features {
+    /// Whether search across objects includes this one.
+    pub searchable: bool,
+    pub history: bool,
+    pub notes: bool,
+    pub attachments: bool,
+    pub activities: bool,
+    /// The fields compared to find duplicates; none when detection is off.
+    pub duplicate_fields: Vec<FieldId>,
+}

@@ -1,0 +1,50 @@
+//! A resolved role.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::formula::Expr;
+use crate::value::{FieldId, ObjectId};
+
+#[derive(Debug)]
+pub(crate) struct Role {
+    pub name: String,
+    pub label: String,
+    /// Built in or declared, and so protected.
+    pub system: bool,
+    pub capabilities: BTreeSet<Capability>,
+    /// With wildcards and lists of fields already expanded.
+    pub grants: Vec<Grant>,
+}
+
+/// Some actions on some rows and fields of one object.
+#[derive(Debug)]
+pub(crate) struct Grant {
+    pub object: ObjectId,
+    pub actions: BTreeSet<Action>,
+    /// The rows it covers; all of them if there is none.
+    pub condition: Option<Arc<Expr>>,
+    pub readable: BTreeSet<FieldId>,
+    pub writable: BTreeSet<FieldId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Action {
+    Read,
+    Create,
+    Update,
+    Delete,
+}
+
+impl Action {
+    pub const ALL: [Self; 4] = [Self::Read, Self::Create, Self::Update, Self::Delete];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Capability {
+    ExtendSchema,
+    ManageSchema,
+    ManageAccess,
+    ManageAutomation,
+    ReadAudit,
+}

@@ -1,0 +1,9 @@
+//! The one read path and the one write path, both reached through a [`Session`].
+
+mod read;
+mod session;
+mod write;
+
+pub(crate) use read::*;
+pub(crate) use session::*;
+pub(crate) use write::*;

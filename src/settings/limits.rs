@@ -1,0 +1,59 @@
+//! Bounds on what one request, script or tenant may use.
+
+use serde::{Deserialize, Serialize};
+
+/// The `[limits]` table. Past a limit, the answer is `LIMIT_EXCEEDED` and names its key.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The size of a request's body.
+    pub body_bytes: usize,
+    /// The size of one attachment.
+    pub attachment_bytes: usize,
+    /// How deeply selections may nest.
+    pub selection_depth: usize,
+    /// How deeply input values and expressions may nest.
+    pub value_depth: usize,
+    /// The fields of an operation once its fragments are expanded.
+    pub fields: usize,
+    /// The records in one page.
+    pub page_size: usize,
+    /// The records in one response.
+    pub response_records: usize,
+    /// The items in one list argument.
+    pub list_items: usize,
+    /// The operations in one batch.
+    pub batch_operations: usize,
+    /// The time for one request, after which its SQL is cancelled.
+    pub request_ms: u64,
+    /// The time for one script.
+    pub script_ms: u64,
+    /// The memory for one script.
+    pub script_bytes: usize,
+    /// The attributes that a tenant may add to one object.
+    pub runtime_attributes: usize,
+    /// The objects that a tenant may add.
+    pub runtime_objects: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            body_bytes: 4 << 20,
+            attachment_bytes: 25 << 20,
+            selection_depth: 20,
+            value_depth: 64,
+            fields: 10_000,
+            page_size: 1_000,
+            response_records: 100_000,
+            list_items: 10_000,
+            batch_operations: 50,
+            request_ms: 30_000,
+            script_ms: 2_000,
+            script_bytes: 64 << 20,
+            runtime_attributes: 1_000,
+            runtime_objects: 1_000,
+        }
+    }
+}

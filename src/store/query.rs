@@ -1,0 +1,99 @@
+//! What can be asked of an object's records, before it becomes SQL.
+
+use std::sync::Arc;
+
+use crate::formula::Expr;
+use crate::metadata::{Action, Relation};
+use crate::value::{FieldId, ObjectId, RecordId, Value};
+
+/// A two-valued condition: `Not` is the exact complement, nulls included.
+#[derive(Clone, Debug)]
+pub(crate) enum Filter {
+    /// Empty, it matches everything.
+    All(Vec<Filter>),
+    /// Empty, it matches nothing.
+    Any(Vec<Filter>),
+    Not(Box<Filter>),
+    Field(FieldId, Test),
+    /// The lookup points at a record of `target` that the caller can read and that matches.
+    Lookup {
+        field: FieldId,
+        target: ObjectId,
+        filter: Box<Filter>,
+    },
+    /// Some related record that the caller can read matches.
+    Related(Arc<Relation>, Box<Filter>),
+    /// A view's condition, under the caller's grants. Null does not match.
+    Expr(Arc<Expr>),
+    /// Full-text search over the searchable fields that the caller can read.
+    Search(String),
+}
+
+impl Filter {
+    pub const EVERYTHING: Self = Self::All(Vec::new());
+}
+
+/// A test of one field. Only `IsNull` matches null, and no operand is null.
+#[derive(Clone, Debug)]
+pub(crate) enum Test {
+    IsNull,
+    Eq(Value),
+    In(Vec<Value>),
+    Lt(Value),
+    Lte(Value),
+    Gt(Value),
+    Gte(Value),
+    Contains(String),
+    StartsWith(String),
+    EndsWith(String),
+    Like(String),
+    /// A list field holds at least one of these.
+    HasAny(Vec<String>),
+    HasAll(Vec<String>),
+}
+
+/// Something to read from each record. In a result the id comes first, then these in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Column {
+    /// Null where the caller's grants hide it.
+    Field(FieldId),
+    Version,
+    /// Whether the caller may do this to the record.
+    Can(Action),
+}
+
+/// Whose records to read: everyone's, or those of each parent.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Parents<'a> {
+    None,
+    Of(&'a Relation, &'a [RecordId]),
+}
+
+/// A figure over many records. Sums and averages are decimals, or floats for a float field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Sum(FieldId),
+    Avg(FieldId),
+    Min(FieldId),
+    Max(FieldId),
+}
+
+/// How to split records before measuring them.
+#[derive(Clone, Debug)]
+pub(crate) struct Grouping {
+    pub by: Vec<FieldId>,
+    /// Moves each date or datetime among `by` to the start of its period.
+    pub bucket: Option<Bucket>,
+    pub time_zone: jiff::tz::TimeZone,
+    /// The most groups per parent.
+    pub limit: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bucket {
+    Day,
+    Week,
+    Month,
+    Quarter,
+    Year,
+}

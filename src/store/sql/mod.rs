@@ -1,0 +1,208 @@
+//! Builds statements on records. Every one gets its tenant, row rules and field rules here.
+//!
+//! Methods return fragments of SQL and collect the bound values. Fragments may be put together in any order,
+//! since parameters are numbered.
+
+mod expr;
+
+use std::fmt;
+
+use super::{Dialect, Param, SqlType, Statement, codec};
+use crate::access::{Caller, Rule};
+use crate::error::Result;
+use crate::metadata::{Action, Field, Object, Storage, Table};
+use crate::value::{Record, Type, Value};
+
+/// The table that runtime objects share.
+pub(super) const SHARED_TABLE: &str = "runtime_records";
+
+/// A record that SQL can refer to.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub object: &'a Object,
+    pub place: Place<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    /// A row of the object's table.
+    Row(Alias),
+    /// A record in memory, such as one about to be written. Its fields become bound values.
+    Memory(&'a Record),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Alias(usize);
+
+impl fmt::Display for Alias {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "t{}", self.0)
+    }
+}
+
+/// A table ready to be selected from.
+pub(super) struct Scan<'a> {
+    pub source: Source<'a>,
+    pub alias: Alias,
+    /// For `FROM` or `JOIN`.
+    pub table: String,
+    /// For `WHERE` or `ON`: the rows of the tenant that the caller can read.
+    pub visible: String,
+}
+
+pub(super) struct Sql<'a> {
+    pub dialect: Dialect,
+    pub caller: &'a Caller,
+    params: Vec<Param>,
+    aliases: usize,
+    /// Set inside a role's condition, which sees the whole tenant.
+    unrestricted: bool,
+}
+
+impl<'a> Sql<'a> {
+    pub fn new(dialect: Dialect, caller: &'a Caller) -> Self {
+        Self {
+            dialect,
+            caller,
+            params: vec![Param::Int(caller.tenant.id.0)],
+            aliases: 0,
+            unrestricted: false,
+        }
+    }
+
+    pub fn finish(self, sql: String) -> Statement {
+        Statement { sql, params: self.params }
+    }
+
+    /// The parameter that holds the tenant's id.
+    pub fn tenant(&self) -> &'static str {
+        self.pick("?1", "$1")
+    }
+
+    pub fn pick<T>(&self, sqlite: T, postgres: T) -> T {
+        match self.dialect {
+            Dialect::Sqlite => sqlite,
+            Dialect::Postgres => postgres,
+        }
+    }
+
+    pub fn param(&mut self, param: Param) -> String {
+        self.params.push(param);
+        format!("{}{}", self.pick('?', '$'), self.params.len())
+    }
+
+    pub fn bind(&mut self, value: &Value, ty: &Type) -> Result<String> {
+        Ok(self.param(codec::encode(value, ty, self.dialect)?))
+    }
+
+    pub fn alias(&mut self) -> Alias {
+        self.aliases += 1;
+        Alias(self.aliases)
+    }
+
+    /// The only way to name an object's table in a read.
+    pub fn scan(&mut self, object: &'a Object) -> Result<Scan<'a>> {
+        let alias = self.alias();
+        let source = Source { object, place: Place::Row(alias) };
+        let mut visible = format!("{alias}.tenant_id = {}", self.tenant());
+        if object.table == Table::Shared {
+            visible += &format!(" AND {alias}.object_id = {}", self.param(Param::Int(object.id.0.into())));
+        }
+        let rule = self.caller.shape.rows(object.id, Action::Read);
+        if !self.unrestricted && *rule != Rule::Always {
+            visible += &format!(" AND {}", self.rule(source, rule)?);
+        }
+        Ok(Scan { source, alias, table: format!("{} {alias}", table(object)), visible })
+    }
+
+    /// The only way to read a field: null wherever the caller's grants hide it.
+    pub fn field(&mut self, source: Source<'a>, field: &'a Field) -> Result<String> {
+        let value = match (&field.storage, source.place) {
+            (Storage::Computed(expr), _) => self.expr(source, expr)?,
+            (_, Place::Memory(record)) => self.bind(record.get(field.id), &field.ty)?,
+            (_, Place::Row(alias)) => stored(self.dialect, &format!("{alias}."), field),
+        };
+        let rule = self.caller.shape.cells(source.object.id, field.id, Action::Read);
+        if self.unrestricted || *rule == Rule::Always {
+            return Ok(value);
+        }
+        Ok(format!("CASE WHEN {} THEN {value} END", self.rule(source, rule)?))
+    }
+
+    /// True where `rule` holds, and false or null elsewhere.
+    pub fn rule(&mut self, source: Source<'a>, rule: &'a Rule) -> Result<String> {
+        let outer = std::mem::replace(&mut self.unrestricted, true);
+        let mut join = |rules: &'a [Rule], operator: &str| {
+            let parts = rules.iter().map(|rule| self.rule(source, rule)).collect::<Result<Vec<_>>>()?;
+            Ok(format!("({})", parts.join(operator)))
+        };
+        let sql = match rule {
+            Rule::Never => Ok("FALSE".to_owned()),
+            Rule::Always => Ok("TRUE".to_owned()),
+            Rule::Any(rules) => join(rules, " OR "),
+            Rule::All(rules) => join(rules, " AND "),
+            Rule::When(condition) => self.condition(source, condition),
+            Rule::OwnUser => {
+                let user = self.bind(&self.caller.user.map_or(Value::Null, Value::Id), &Type::Id)?;
+                Ok(format!("{} = {user}", self.id(source)))
+            }
+        };
+        self.unrestricted = outer;
+        sql
+    }
+
+    pub fn id(&mut self, source: Source<'a>) -> String {
+        match source.place {
+            Place::Row(alias) => format!("{alias}.id"),
+            Place::Memory(record) => self.param(Param::Uuid(record.id.0)),
+        }
+    }
+}
+
+/// The quoted name of an object's table. Storage names hold only `a-z`, `0-9` and `_`.
+pub(super) fn table(object: &Object) -> String {
+    match &object.table {
+        Table::Own(name) => format!("\"{name}\""),
+        Table::Shared => SHARED_TABLE.to_owned(),
+    }
+}
+
+/// A stored field's value with no rule applied. `prefix` is an alias and a dot, or empty in DDL.
+pub(super) fn stored(dialect: Dialect, prefix: &str, field: &Field) -> String {
+    if let Storage::Column(name) = &field.storage {
+        return format!("{prefix}\"{name}\"");
+    }
+    let key = field.id.0;
+    match (dialect, codec::sql_type(&field.ty, dialect)) {
+        (Dialect::Sqlite, SqlType::Float) => format!("CAST({prefix}extra ->> '$.\"{key}\"' AS REAL)"),
+        (Dialect::Sqlite, _) => format!("({prefix}extra ->> '$.\"{key}\"')"),
+        (Dialect::Postgres, SqlType::Jsonb) => format!("({prefix}extra -> '{key}')"),
+        (Dialect::Postgres, SqlType::Text) => format!("({prefix}extra ->> '{key}')"),
+        (Dialect::Postgres, ty) => format!("({prefix}extra ->> '{key}')::{}", type_name(dialect, ty)),
+    }
+}
+
+/// Text in lower case, beyond ASCII too, ordered by code point. Indexes on text hold this expression.
+pub(super) fn fold(dialect: Dialect, text: &str) -> String {
+    match dialect {
+        Dialect::Sqlite => format!("plinth_lower({text})"),
+        Dialect::Postgres => format!("(lower(({text}) COLLATE \"und-x-icu\") COLLATE \"C\")"),
+    }
+}
+
+pub(super) fn type_name(dialect: Dialect, ty: SqlType) -> &'static str {
+    let (sqlite, postgres) = match ty {
+        SqlType::Bool => ("integer", "boolean"),
+        SqlType::Int => ("integer", "bigint"),
+        SqlType::Float => ("real", "double precision"),
+        SqlType::Numeric => ("text", "numeric"),
+        SqlType::Text => ("text", "text"),
+        SqlType::Date => ("text", "date"),
+        SqlType::Time => ("text", "time"),
+        SqlType::Timestamp => ("integer", "timestamptz"),
+        SqlType::Uuid => ("text", "uuid"),
+        SqlType::Jsonb => ("text", "jsonb"),
+        SqlType::Bytes => ("blob", "bytea"),
+    };
+    if dialect == Dialect::Sqlite { sqlite } else { postgres }
+}

@@ -1,0 +1,24 @@
+//! Comparing names the way people write them.
+
+/// The form in which names are compared: without case, underscores or spaces, except a leading underscore.
+pub(crate) fn loose(name: &str) -> String {
+    let name = name.trim();
+    let lead = name.starts_with('_').then_some('_');
+    let rest = name.chars().filter(|c| *c != '_' && !c.is_whitespace()).flat_map(char::to_lowercase);
+    lead.into_iter().chain(rest).collect()
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = loose(name);
+    let length = name.chars().count();
+    let tolerance = (length / 3).clamp(1, 4);
+    candidates
+        .into_iter()
+        .map(|candidate| (loose(candidate), candidate))
+        .filter(|(known, _)| known.chars().count().abs_diff(length) <= tolerance)
+        .map(|(known, candidate)| (strsim::osa_distance(&name, &known), candidate))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, candidate)| candidate)
+}
