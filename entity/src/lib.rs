@@ -1,1 +1,13 @@
 //! The sea-orm entities of Plinth's system tables.
+//!
+//! Columns are `i64`, `bool`, `String`, `Uuid`, `Vec<u8>` or an `Option` of one, which SQLite and PostgreSQL
+//! treat alike. Times are microseconds since 1970, and documents are JSON text.
+
+pub mod actor_roles;
+pub mod api_keys;
+pub mod declared_metadata;
+pub mod role_permissions;
+pub mod roles;
+pub mod schema_sync_log;
+pub mod tenant_metadata;
+pub mod tenants;

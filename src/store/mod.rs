@@ -5,5 +5,5 @@ mod driver;
 mod query;
 mod sql;
 
-pub(crate) use driver::{Cell, Conn, Database, Dialect, Param, Rows, SqlType, Statement};
+pub(crate) use driver::*;
 pub(crate) use query::*;
