@@ -3,6 +3,7 @@
 pub(crate) mod codec;
 mod driver;
 mod query;
+pub(crate) mod select;
 mod sql;
 
 pub(crate) use driver::*;

@@ -31,6 +31,10 @@ pub(crate) enum Filter {
 
 impl Filter {
     pub const EVERYTHING: Self = Self::All(Vec::new());
+
+    pub fn ids(ids: impl IntoIterator<Item = RecordId>) -> Self {
+        Self::Field(FieldId::ID, Test::In(ids.into_iter().map(Value::Id).collect()))
+    }
 }
 
 /// A test of one field. Only `IsNull` matches null, and no operand is null.

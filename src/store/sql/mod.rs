@@ -4,6 +4,8 @@
 //! since parameters are numbered.
 
 mod expr;
+mod filter;
+mod search;
 
 use std::fmt;
 
