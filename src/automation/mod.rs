@@ -74,6 +74,10 @@ impl Automation {
 
 #[async_trait::async_trait]
 impl Hooks for Automation {
+    fn watches(&self, _: &Session, _: &crate::metadata::Object, _: crate::metadata::Action) -> bool {
+        false
+    }
+
     async fn before(&self, _: &Session, _: Option<&Record>, _: Option<&mut Record>) -> Result<()> {
         Ok(())
     }

@@ -1,9 +1,11 @@
 //! The one read path and the one write path, both reached through a [`Session`].
 
+mod hooks;
 mod read;
 mod session;
 mod write;
 
+pub(crate) use hooks::Hooks;
 pub(crate) use read::*;
 pub(crate) use session::*;
 pub(crate) use write::*;

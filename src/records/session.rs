@@ -1,12 +1,15 @@
 //! A caller's unit of work on one connection.
 
-use std::sync::Arc;
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::Hooks;
 use crate::access::Caller;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::settings::Settings;
-use crate::store::{Conn, Database};
-use crate::value::Record;
+use crate::store::changes::{self, Event, Subject};
+use crate::store::{Conn, Database, LockMode};
+use crate::value::{Json, RecordId};
 
 /// Opens sessions. Clones share the database and the hooks.
 #[derive(Clone)]
@@ -26,12 +29,31 @@ pub(crate) enum Intent {
 
 impl Records {
     pub fn read(&self, caller: Caller) -> Session {
-        todo!()
+        self.session(self.database.read(Some(caller.tenant.id)), caller)
     }
 
     /// Begins a transaction. A later statement fails with `Retry::StaleMetadata` if `caller` is out of date.
     pub async fn begin(&self, caller: Caller, intent: Intent) -> Result<Session> {
-        todo!()
+        let conn = self.database.begin(Some(caller.tenant.id)).await?;
+        let mode = match intent {
+            Intent::Records => LockMode::Shared,
+            Intent::Metadata => LockMode::Exclusive,
+        };
+        conn.fence(caller.tenant.id, caller.tenant.schema_version, mode);
+        Ok(self.session(conn, caller))
+    }
+
+    /// A session on a connection that is already open, with no fence of its own.
+    pub fn session(&self, conn: Conn, caller: Caller) -> Session {
+        Session {
+            conn,
+            caller,
+            settings: self.settings.clone(),
+            database: self.database.clone(),
+            hooks: self.hooks.clone(),
+            chain: None,
+            progress: Arc::default(),
+        }
     }
 }
 
@@ -41,6 +63,24 @@ pub(crate) struct Session {
     pub conn: Conn,
     pub caller: Caller,
     pub settings: Arc<Settings>,
+    pub database: Database,
+    pub(super) hooks: Option<Arc<dyn Hooks>>,
+    pub(super) chain: Option<Arc<[String]>>,
+    progress: Arc<Mutex<Progress>>,
+}
+
+/// What the clones of a session have done so far.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// The automation that has run for each record in this root field.
+    pub fired: HashSet<(String, RecordId)>,
+    /// Records that lookups may point at already, and that must be created before the commit.
+    pub promised: HashSet<RecordId>,
+    /// Records on their way out, which a cycle of cascades must not visit again.
+    pub deleting: HashSet<RecordId>,
+    /// Counts batches written, which tells whether a hook wrote anything.
+    pub writes: u64,
+    after_commit: Vec<Box<dyn FnOnce() + Send>>,
 }
 
 impl Session {
@@ -53,33 +93,29 @@ impl Session {
         Self { caller, ..self.clone() }
     }
 
-    /// Starts a root mutation field: workflows that have fired may fire again.
-    pub fn start_root_field(&self) {
-        todo!()
-    }
-
     /// Runs `action` once the transaction has committed, and never if it does not.
     pub fn after_commit(&self, action: impl FnOnce() + Send + 'static) {
-        todo!()
+        self.progress().after_commit.push(Box::new(action));
     }
 
-    /// Writes the change log and commits.
+    /// Adds a change to something other than a record to the audit log. `before` and `after` are objects
+    /// without secrets; one is absent for a creation or a deletion.
+    pub fn audit(&self, subject: Subject, key: &str, before: Option<Json>, after: Option<Json>) {
+        let Caller { tenant, user, now, .. } = &self.caller;
+        changes::log_event(&self.conn, tenant.id, *user, *now, &Event { subject, key, before, after });
+    }
+
     pub async fn commit(&self) -> Result<()> {
-        todo!()
+        if let Some(id) = self.progress().promised.iter().next() {
+            return Err(Error::not_found(format!("Record {id} is referred to, but was never created")));
+        }
+        self.conn.commit().await?;
+        let actions = std::mem::take(&mut self.progress().after_commit);
+        actions.into_iter().for_each(|action| action());
+        Ok(())
     }
-}
 
-/// How automation takes part in a write. `before` is None for a create, and `after` for a delete.
-#[async_trait::async_trait]
-pub(crate) trait Hooks: Send + Sync {
-    /// Runs after defaults and before validation, and may edit the record.
-    async fn before(
-        &self,
-        session: &Session,
-        before: Option<&Record>,
-        after: Option<&mut Record>,
-    ) -> Result<()>;
-
-    /// Runs once the record is stored.
-    async fn after(&self, session: &Session, before: Option<&Record>, after: Option<&Record>) -> Result<()>;
+    pub(super) fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }

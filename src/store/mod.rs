@@ -1,10 +1,13 @@
 //! All SQL, in both dialects.
 
+pub(crate) mod changes;
 pub(crate) mod codec;
 mod driver;
+pub(crate) mod mirror;
 mod query;
 pub(crate) mod select;
 mod sql;
+mod text;
 
 pub(crate) use driver::*;
 pub(crate) use query::*;

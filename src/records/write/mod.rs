@@ -1,6 +1,10 @@
 //! The write pipeline: permit, defaults, before-hooks, validate, store, after-hooks, change log.
 
+mod batch;
+
 use std::sync::Arc;
+
+pub(crate) use batch::Outcome;
 
 use super::Session;
 use crate::error::Result;
