@@ -1,6 +1,7 @@
 //! The sea-orm migrations of Plinth's system tables. Each name begins with the storage format that it is part of.
 
 mod m1_access;
+mod m1_changes;
 mod m1_tenants;
 
 use sea_orm_migration::prelude::*;
@@ -15,7 +16,7 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m1_tenants::Migration), Box::new(m1_access::Migration)]
+        vec![Box::new(m1_tenants::Migration), Box::new(m1_access::Migration), Box::new(m1_changes::Migration)]
     }
 }
 
