@@ -1,10 +1,12 @@
 //! The one read path and the one write path, both reached through a [`Session`].
 
+mod evaluate;
 mod hooks;
 mod read;
 mod session;
 mod write;
 
+pub(crate) use evaluate::*;
 pub(crate) use hooks::Hooks;
 pub(crate) use read::*;
 pub(crate) use session::*;

@@ -3,6 +3,7 @@
 pub(crate) mod changes;
 pub(crate) mod codec;
 mod driver;
+mod functions;
 pub(crate) mod mirror;
 mod query;
 pub(crate) mod select;

@@ -1,0 +1,56 @@
+//! Where an expression stands: the metadata that it can name, and what it may use.
+
+use std::sync::Arc;
+
+use super::Expr;
+use crate::value::{FieldId, ObjectId, Type};
+
+/// The objects and fields that the checker sees. Names match loosely, as everywhere in metadata.
+pub(crate) trait Scope {
+    fn object(&self, name: &str) -> Option<ObjectId>;
+
+    /// A lookup answers with and without `_id`. The error says why a field that exists cannot be read.
+    fn field(&self, object: ObjectId, name: &str) -> Result<Option<FieldInfo>, String>;
+
+    fn object_name(&self, object: ObjectId) -> String;
+
+    /// For suggestions.
+    fn object_names(&self) -> Vec<String>;
+
+    /// For suggestions.
+    fn field_names(&self, object: ObjectId) -> Vec<String>;
+}
+
+/// What the checker needs to know of a field.
+#[derive(Clone, Debug)]
+pub(crate) struct FieldInfo {
+    pub id: FieldId,
+    pub ty: Type,
+    /// The objects that a lookup can point at.
+    pub targets: Vec<ObjectId>,
+    pub formula: Option<Arc<Expr>>,
+}
+
+/// What an expression is for, which decides what it may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Context<'a> {
+    /// A formula field. Its result is made to fit a stored value.
+    Formula,
+    /// A validation rule, which may also use `PRIORVALUE`, `ISCHANGED` and `ISNEW`.
+    Rule,
+    /// A role's `where`, in which a null `$currentUser` value matches nothing.
+    Role,
+    /// A filter of a list view or widget.
+    View,
+    /// Part of a workflow. Like a rule, and it may call these handlers.
+    Workflow { handlers: &'a [String], env: bool, submitter: bool },
+}
+
+/// An expression's surroundings.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub scope: &'a dyn Scope,
+    /// The object whose record the expression is about.
+    pub object: ObjectId,
+    pub context: Context<'a>,
+}
