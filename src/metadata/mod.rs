@@ -1,5 +1,17 @@
 //! What an application declares, and its resolution into an immutable [`Registry`].
+//!
+//! Files and builders give [`Definitions`]; a tenant adds [`Extensions`]; [`resolve`] checks both.
 
+mod defs;
+mod files;
+mod origin;
+mod problem;
 mod registry;
+mod resolve;
 
+pub(crate) use defs::*;
+pub(crate) use files::{File, Files, from_json, load};
+pub(crate) use origin::Origin;
+pub(crate) use problem::{Problem, Problems};
 pub(crate) use registry::*;
+pub(crate) use resolve::{Options, Resolved, resolve};

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::error::Violation;
 use crate::formula::Expr;
 use crate::value::{FieldId, ObjectId, RecordId, Type, Value};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Field {
     pub id: FieldId,
     pub name: String,
@@ -53,8 +56,10 @@ impl Field {
 }
 
 /// A field's type as it is declared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub(crate) enum FieldKind {
+    #[serde(skip_deserializing)]
     Id,
     Text,
     Textarea,
@@ -67,14 +72,18 @@ pub(crate) enum FieldKind {
     Integer,
     Rating,
     Currency,
+    #[serde(alias = "checkbox")]
     Boolean,
     Date,
     Time,
     Datetime,
+    #[serde(alias = "picklist", alias = "enum")]
     Select,
     Status,
+    #[serde(alias = "multipicklist")]
     Multiselect,
     Tags,
+    #[serde(alias = "reference", alias = "relation")]
     Lookup,
     MasterDetail,
     Autonumber,
@@ -84,7 +93,7 @@ pub(crate) enum FieldKind {
     Summary,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Storage {
     /// A column, by its storage name.
     Column(String),
@@ -102,7 +111,7 @@ pub(crate) enum FieldDefault {
     CurrentUser,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Lookup {
     /// More than one makes it polymorphic.
     pub targets: Vec<ObjectId>,
@@ -113,7 +122,8 @@ pub(crate) struct Lookup {
     pub union: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub(crate) enum OnDelete {
     Restrict,
     SetNull,
@@ -121,7 +131,7 @@ pub(crate) enum OnDelete {
 }
 
 /// A format such as `INV-{YYYY}-{0000}`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Autonumber {}
 
 impl Autonumber {

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formula::Expr;
 use crate::value::{FieldId, ObjectId, RecordId, loose};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Object {
     pub id: ObjectId,
     pub name: String,
@@ -55,7 +55,7 @@ impl Object {
 }
 
 /// An object's names in GraphQL.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ObjectNames {
     /// `SalesOrder`
     pub ty: String,
@@ -93,7 +93,7 @@ impl ObjectNames {
     }
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Table {
     /// A table of its own, by its storage name.
     Own(String),
@@ -102,7 +102,7 @@ pub(crate) enum Table {
 }
 
 /// The records of `target` that belong to a record of this object.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Relation {
     pub name: String,
     pub graphql_name: String,
@@ -131,7 +131,7 @@ pub(crate) struct Index {
 }
 
 /// A label expression: how a record's title is made from its fields.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Title {}
 
 impl Title {
@@ -145,7 +145,7 @@ impl Title {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ValidationRule {
     pub name: String,
     pub message: String,
@@ -154,7 +154,7 @@ pub(crate) struct ValidationRule {
     pub broken_when: Arc<Expr>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ListView {
     pub name: String,
     pub label: String,
@@ -174,20 +174,20 @@ pub(crate) struct SortKey {
     pub nulls_first: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub name: String,
     pub sections: Vec<Section>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Section {
     pub label: String,
     pub columns: u8,
     pub fields: Vec<FieldId>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Features {
     /// Whether search across objects includes this one.
     pub searchable: bool,

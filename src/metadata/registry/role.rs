@@ -3,6 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::formula::Expr;
 use crate::value::{FieldId, ObjectId};
 
@@ -10,11 +13,12 @@ use crate::value::{FieldId, ObjectId};
 pub(crate) struct Role {
     pub name: String,
     pub label: String,
+    pub description: Option<String>,
     /// Built in or declared, and so protected.
     pub system: bool,
     pub capabilities: BTreeSet<Capability>,
     /// With wildcards and lists of fields already expanded.
-    pub grants: Vec<Grant>,
+    pub grants: Vec<Arc<Grant>>,
 }
 
 /// Some actions on some rows and fields of one object.
@@ -40,7 +44,8 @@ impl Action {
     pub const ALL: [Self; 4] = [Self::Read, Self::Create, Self::Update, Self::Delete];
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub(crate) enum Capability {
     ExtendSchema,
     ManageSchema,
