@@ -1,1 +1,67 @@
-//! The command line.
+//! The command line. Each command is one file, with its arguments and a `run`.
+
+mod context;
+mod key;
+mod logging;
+mod tenant;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use context::{Context, Globals, TenantArg, print};
+
+use crate::error::{Error, Result};
+use crate::gateway::GatewayBuilder;
+
+/// A GraphQL API gateway over business objects that tenants extend while it runs.
+#[derive(Parser)]
+#[command(name = "plinth", version)]
+struct Cli {
+    #[command(flatten)]
+    globals: Globals,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Create API keys
+    #[command(subcommand)]
+    Key(key::Command),
+    /// Create, change and list tenants
+    #[command(subcommand)]
+    Tenant(tenant::Command),
+}
+
+impl Command {
+    async fn run(self, context: Context) -> Result<()> {
+        match self {
+            Self::Key(command) => command.run(context).await,
+            Self::Tenant(command) => command.run(context).await,
+        }
+    }
+}
+
+impl GatewayBuilder {
+    /// Runs the standard command line with this builder's declarations and handlers. Call it from `main`:
+    /// it starts a runtime and a logger of its own.
+    pub fn run_cli(self) -> ExitCode {
+        let cli = Cli::parse();
+        let outcome = Context::new(self, cli.globals).and_then(|context| {
+            logging::install(&context.settings.log)?;
+            let runtime = tokio::runtime::Runtime::new().map_err(Error::internal)?;
+            let outcome = runtime.block_on(cli.command.run(context));
+            // A statement that is still running on a blocking thread must not hold the exit up.
+            runtime.shutdown_timeout(std::time::Duration::from_secs(2));
+            outcome
+        });
+        match outcome {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => {
+                eprintln!("error: {error}");
+                ExitCode::FAILURE
+            }
+        }
+    }
+}

@@ -35,6 +35,14 @@ pub struct Limits {
     pub runtime_attributes: usize,
     /// The objects that a tenant may add.
     pub runtime_objects: usize,
+    /// The requests in progress at once. Further ones are answered with 503.
+    pub concurrent_requests: usize,
+    /// The operations that one actor may send to one gateway in a minute. 0 is no limit.
+    pub actor_requests_per_minute: u32,
+    /// The subscriptions on one socket.
+    pub socket_subscriptions: usize,
+    /// The events that a subscriber may fall behind by.
+    pub subscription_backlog: usize,
 }
 
 impl Default for Limits {
@@ -54,6 +62,10 @@ impl Default for Limits {
             script_bytes: 64 << 20,
             runtime_attributes: 1_000,
             runtime_objects: 1_000,
+            concurrent_requests: 1_024,
+            actor_requests_per_minute: 0,
+            socket_subscriptions: 100,
+            subscription_backlog: 1_024,
         }
     }
 }

@@ -1,26 +1,95 @@
 //! What an operator can set: `plinth.toml`, then `PLINTH_*` variables, then flags.
 
+mod access;
+mod automation;
+mod http;
 mod limits;
+mod load;
+mod secret;
+mod storage;
+
+use std::collections::BTreeMap;
+use std::net::{Ipv4Addr, SocketAddr};
 
 use serde::{Deserialize, Serialize};
 
+pub use access::{AnonymousSettings, IssuerSettings};
+pub use automation::{OutboxSettings, SchedulerSettings, ScriptSettings, SmtpSettings};
+pub use http::{GraphiqlSettings, HttpSettings, LogFormat, LogSettings};
 pub use limits::Limits;
+pub use secret::Secret;
+pub use storage::{CacheSettings, ChangeSettings, DatabaseSettings, MigrationSettings};
 
-/// The gateway's settings.
+/// The gateway's settings. Each key has a variable named after its path: `smtp.url` is `PLINTH_SMTP_URL`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The address that `serve` and `dev` listen on.
+    pub listen: SocketAddr,
     /// Whether clients may query `__schema` and `__type`.
     pub introspection: bool,
     /// Whether the schema is an Apollo Federation 2 subgraph.
     pub federation: bool,
+    /// Whether `/metrics` is served.
+    pub metrics: bool,
+    /// Turns rules, formulas and workflows that do not compile off, instead of refusing to start.
+    pub lenient: bool,
+    /// Whether a sync deletes what is no longer declared, instead of demoting it.
+    pub allow_destructive_sync: bool,
+    /// The database and its pool.
+    pub database: DatabaseSettings,
+    /// How declared migrations run.
+    pub migration: MigrationSettings,
+    /// How long the change log is kept.
+    pub changes: ChangeSettings,
+    /// The sizes of the caches.
+    pub cache: CacheSettings,
     /// Bounds on what one request may ask for.
     pub limits: Limits,
+    /// CORS, compression, the allow-list and draining.
+    pub http: HttpSettings,
+    /// The GraphiQL page.
+    pub graphiql: GraphiqlSettings,
+    /// What is logged, and how.
+    pub log: LogSettings,
+    /// Who a request with no credential is.
+    pub anonymous: AnonymousSettings,
+    /// The issuers whose tokens are accepted, each under a name of the operator's choice.
+    pub jwt: BTreeMap<String, IssuerSettings>,
+    /// Where mail goes.
+    pub smtp: SmtpSettings,
+    /// How mail and HTTP calls are delivered.
+    pub outbox: OutboxSettings,
+    /// How scheduled workflows are run.
+    pub scheduler: SchedulerSettings,
+    /// What scripts may reach.
+    pub scripts: ScriptSettings,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { introspection: true, federation: false, limits: Limits::default() }
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 4000).into(),
+            introspection: true,
+            federation: false,
+            metrics: false,
+            lenient: false,
+            allow_destructive_sync: false,
+            database: DatabaseSettings::default(),
+            migration: MigrationSettings::default(),
+            changes: ChangeSettings::default(),
+            cache: CacheSettings::default(),
+            limits: Limits::default(),
+            http: HttpSettings::default(),
+            graphiql: GraphiqlSettings::default(),
+            log: LogSettings::default(),
+            anonymous: AnonymousSettings::default(),
+            jwt: BTreeMap::new(),
+            smtp: SmtpSettings::default(),
+            outbox: OutboxSettings::default(),
+            scheduler: SchedulerSettings::default(),
+            scripts: ScriptSettings::default(),
+        }
     }
 }

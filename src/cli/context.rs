@@ -1,0 +1,68 @@
+//! What every command starts from: the common flags, the settings, and a way to a gateway.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::error::{Error, Result};
+use crate::gateway::{Gateway, GatewayBuilder};
+use crate::settings::Settings;
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct Globals {
+    /// The application's folder [default: config]
+    #[arg(long, global = true, value_name = "DIR")]
+    config: Option<PathBuf>,
+    /// postgres://… or sqlite:PATH [default: $DATABASE_URL, or sqlite:data/plinth.db]
+    #[arg(long, global = true, value_name = "URL")]
+    database: Option<String>,
+    /// Turn rules, formulas and workflows that do not compile off, with a warning each
+    #[arg(long, global = true)]
+    lenient: bool,
+}
+
+#[derive(Args)]
+pub(super) struct TenantArg {
+    /// The tenant to act in
+    #[arg(long = "tenant", id = "tenant", value_name = "NAME", default_value = "default")]
+    pub name: String,
+}
+
+pub(super) struct Context {
+    /// The file's, the environment's and the flags'. A command may adjust them before it opens a gateway.
+    pub settings: Settings,
+    builder: GatewayBuilder,
+}
+
+impl Context {
+    pub fn new(mut builder: GatewayBuilder, globals: Globals) -> Result<Self> {
+        let usual = Some(PathBuf::from("config")).filter(|folder| folder.is_dir());
+        builder.config = globals.config.or(builder.config).or(usual);
+        builder.database = globals.database.map(Into::into).or(builder.database);
+        let mut settings = builder.load_settings()?;
+        settings.lenient |= globals.lenient;
+        Ok(Self { settings, builder })
+    }
+
+    pub fn builder(&self) -> GatewayBuilder {
+        self.builder.clone().settings(self.settings.clone())
+    }
+
+    /// A synced gateway with no background work.
+    pub async fn open(&self) -> Result<Gateway> {
+        self.builder().open().await
+    }
+}
+
+/// Writes a line of a command's result. A reader that has gone, such as `head`, is not a failure.
+pub(super) fn print(line: impl Display) -> Result<()> {
+    match writeln!(std::io::stdout().lock(), "{line}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::bad_input("Cannot write to standard output").caused_by(error))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,91 @@
+//! What whoever runs the gateway may do without a credential: make tenants and keys.
+
+use std::collections::BTreeMap;
+
+use super::Gateway;
+use crate::error::Result;
+use crate::settings::Secret;
+
+/// What to set on a tenant. Whatever is left out stays as it is.
+#[derive(Clone, Default)]
+pub struct TenantOptions {
+    pub(crate) time_zone: Option<String>,
+    pub(crate) env: BTreeMap<String, String>,
+}
+
+impl TenantOptions {
+    /// The IANA zone in which the tenant's days begin. A new tenant has UTC.
+    pub fn time_zone(mut self, name: impl Into<String>) -> Self {
+        self.time_zone = Some(name.into());
+        self
+    }
+
+    /// The tenant's own value for `${env.NAME}`. An empty value removes it.
+    pub fn env(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.env.insert(name.into(), value.into());
+        self
+    }
+}
+
+/// Whom to make an API key for.
+#[derive(Clone, Debug)]
+pub struct NewKey {
+    tenant: String,
+    email: String,
+    roles: Vec<String>,
+    agent: bool,
+}
+
+impl NewKey {
+    /// A key for the user of this address in the `default` tenant, who is created if new.
+    pub fn new(email: impl Into<String>) -> Self {
+        Self { tenant: "default".to_owned(), email: email.into(), roles: Vec::new(), agent: false }
+    }
+
+    /// The user's tenant.
+    pub fn tenant(mut self, name: impl Into<String>) -> Self {
+        self.tenant = name.into();
+        self
+    }
+
+    /// Roles to give the user, beside any that they have.
+    pub fn roles(mut self, roles: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.roles.extend(roles.into_iter().map(Into::into));
+        self
+    }
+
+    /// Whether a new user is an agent.
+    pub fn agent(mut self, agent: bool) -> Self {
+        self.agent = agent;
+        self
+    }
+}
+
+/// A key that has just been made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ApiKey {
+    /// The id to revoke it by.
+    pub id: String,
+    /// The id of its user.
+    pub user_id: String,
+    /// The key itself. Only its hash is stored.
+    pub secret: Secret,
+}
+
+impl Gateway {
+    /// Adds a tenant.
+    pub async fn create_tenant(&self, name: &str, options: TenantOptions) -> Result<()> {
+        todo!()
+    }
+
+    /// Changes a tenant's time zone or `env` values.
+    pub async fn update_tenant(&self, name: &str, options: TenantOptions) -> Result<()> {
+        todo!()
+    }
+
+    /// Makes an API key, and its user if there is none.
+    pub async fn create_key(&self, key: NewKey) -> Result<ApiKey> {
+        todo!()
+    }
+}

@@ -1,0 +1,71 @@
+//! Settings for the HTTP server and its log.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// The `[http]` table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct HttpSettings {
+    /// The origins whose pages may call the API, or `*` for any.
+    pub cors_origins: Vec<String>,
+    /// Whether large responses are compressed for clients that accept it.
+    pub compression: bool,
+    /// Apollo or Relay manifests. If there are any, only their operations run.
+    pub allow_list: Vec<PathBuf>,
+    /// How long a shutdown waits for requests that have begun.
+    pub drain_ms: u64,
+}
+
+impl Default for HttpSettings {
+    fn default() -> Self {
+        Self { cors_origins: Vec::new(), compression: true, allow_list: Vec::new(), drain_ms: 30_000 }
+    }
+}
+
+/// The `[graphiql]` table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GraphiqlSettings {
+    /// Whether `/graphiql` is served.
+    pub enabled: bool,
+    /// A `node_modules` folder to serve GraphiQL's files from, instead of the CDN.
+    pub assets: Option<PathBuf>,
+}
+
+impl Default for GraphiqlSettings {
+    fn default() -> Self {
+        Self { enabled: true, assets: None }
+    }
+}
+
+/// The `[log]` table.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LogSettings {
+    /// The form of each line.
+    pub format: LogFormat,
+    /// A level, or directives such as `info,plinth::sql=debug`.
+    pub filter: String,
+}
+
+impl Default for LogSettings {
+    fn default() -> Self {
+        Self { format: LogFormat::Text, filter: "info".to_owned() }
+    }
+}
+
+/// The form of a line of the log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LogFormat {
+    /// For people.
+    Text,
+    /// One JSON object.
+    Json,
+}

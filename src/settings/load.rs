@@ -1,0 +1,205 @@
+//! Reading the settings from their file and the environment.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use figment::Figment;
+use figment::error::Kind;
+use figment::providers::{Format, Serialized, Toml};
+use figment::value::Value;
+
+use super::{IssuerSettings, Settings};
+use crate::error::{Error, Result};
+use crate::value::closest;
+
+const FILE: &str = "plinth.toml";
+
+impl Settings {
+    /// Reads `plinth.toml` in `folder`, if it is there, and then the environment.
+    ///
+    /// Paths in the file are relative to `folder`. Variables that name no setting are left alone.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let file = folder.join(FILE);
+        let text = match std::fs::read(&file) {
+            Ok(bytes) => decode(&bytes),
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                String::new()
+            }
+            Err(error) => return Err(Error::bad_input(format!("Cannot read {}: {error}", file.display()))),
+        };
+        let mut figment = Figment::from(Toml::string(&text));
+        extract(&figment).map_err(|error| error.at(file.display()))?;
+
+        let mut from_variables = Vec::new();
+        for (variable, key, value) in variables()? {
+            figment = figment.merge(Serialized::default(&key, value));
+            extract(&figment).map_err(|error| error.at(variable))?;
+            from_variables.push(key);
+        }
+        let mut settings = extract(&figment)?;
+        for (key, path) in settings.paths() {
+            if !from_variables.iter().any(|set| set == key) {
+                *path = folder.join(&*path);
+            }
+        }
+        settings.validate()?;
+        Ok(settings)
+    }
+
+    fn paths(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
+        let single = [
+            ("database.ca_file", &mut self.database.ca_file),
+            ("graphiql.assets", &mut self.graphiql.assets),
+            ("smtp.folder", &mut self.smtp.folder),
+        ];
+        let manifests = self.http.allow_list.iter_mut().map(|path| ("http.allow_list", path));
+        single.into_iter().filter_map(|(key, path)| Some((key, path.as_mut()?))).chain(manifests)
+    }
+
+    /// Checks what the types cannot.
+    pub(crate) fn validate(&self) -> Result<()> {
+        const MAY_BE_ZERO: [&str; 7] = [
+            "changes.retention_days",
+            "http.drain_ms",
+            "limits.actor_requests_per_minute",
+            "limits.runtime_attributes",
+            "limits.runtime_objects",
+            "migration.max_duration_ms",
+            "outbox.backoff_ms",
+        ];
+        let mut problems = Vec::new();
+        for (key, value) in leaves(self)? {
+            let exempt = MAY_BE_ZERO.contains(&key.as_str()) || key.ends_with(".jwks_cooldown_ms");
+            if value.to_u128() == Some(0) && !exempt {
+                problems.push(format!("{key} must be at least 1"));
+            }
+        }
+        if self.anonymous.tenant.is_some() != self.anonymous.role.is_some() {
+            problems.push("anonymous needs both a tenant and a role".to_owned());
+        }
+        for (name, issuer) in &self.jwt {
+            problems.extend(issuer.problems().map(|problem| format!("jwt.{name} {problem}")));
+            if self.jwt.iter().any(|(other, known)| other < name && known.issuer == issuer.issuer) {
+                problems.push(format!("jwt.{name} repeats the issuer {}", issuer.issuer));
+            }
+        }
+        if problems.is_empty() { Ok(()) } else { Err(Error::bad_input(problems.join("\n"))) }
+    }
+}
+
+impl IssuerSettings {
+    fn problems(&self) -> impl Iterator<Item = &'static str> {
+        let is_private = |url: &str| {
+            url::Url::parse(url).is_ok_and(|url| match (url.scheme(), url.host()) {
+                ("https", _) => true,
+                ("http", Some(url::Host::Domain(name))) => name == "localhost",
+                ("http", Some(url::Host::Ipv4(address))) => address.is_loopback(),
+                ("http", Some(url::Host::Ipv6(address))) => address.is_loopback(),
+                _ => false,
+            })
+        };
+        [
+            (self.issuer.is_empty(), "needs an issuer"),
+            (self.audience.is_empty(), "needs an audience"),
+            (self.secret.is_some() == self.jwks_url.is_some(), "needs either a secret or a jwks_url"),
+            (self.tenant.is_some() == self.tenant_claim.is_some(), "needs either a tenant or a tenant_claim"),
+            (
+                self.secret.as_ref().is_some_and(|secret| secret.expose().len() < 32),
+                "needs a secret of at least 32 bytes",
+            ),
+            (
+                self.jwks_url.as_deref().is_some_and(|url| !is_private(url)),
+                "needs a jwks_url that is https, or http on loopback",
+            ),
+        ]
+        .into_iter()
+        .filter_map(|(broken, problem)| broken.then_some(problem))
+    }
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let fallback = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    // A byte-order mark overrides the fallback.
+    fallback.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn extract(figment: &Figment) -> Result<Settings> {
+    figment.extract_lossy().map_err(|error| {
+        let key = error.path.join(".");
+        Error::bad_input(match &error.kind {
+            Kind::UnknownField(name, known) => match closest(name, known.iter().copied()) {
+                Some(meant) => format!("`{key}` is not a setting; did you mean `{meant}`?"),
+                None => format!("`{key}` is not a setting; the keys here are {}", known.join(", ")),
+            },
+            // What was found is not repeated, since it may be a secret.
+            Kind::InvalidType(_, wanted) | Kind::InvalidValue(_, wanted) => {
+                format!("`{key}` must be {}", describe(wanted))
+            }
+            Kind::Message(message) if key.is_empty() => without_source(message),
+            kind => format!("`{key}`: {kind}"),
+        })
+    })
+}
+
+fn describe(wanted: &str) -> &str {
+    match wanted {
+        "usize" | "u64" | "u32" => "a whole number, not negative",
+        "a boolean" => "true or false",
+        "a sequence" => "a list",
+        _ if wanted.starts_with("struct ") => "a table",
+        _ => wanted,
+    }
+}
+
+/// A syntax error without its quotation of the line, which may hold a secret.
+fn without_source(message: &str) -> String {
+    let quotes =
+        |line: &str| line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with('|');
+    message.lines().filter(|line| !quotes(line)).collect::<Vec<_>>().join(": ")
+}
+
+/// The variables that name a setting, each with its key and value, the weakest first.
+fn variables() -> Result<Vec<(String, String, Value)>> {
+    let name_of = |key: &str| key.replace('.', "_").to_uppercase();
+    let (keys, issuer_keys) = (leaves(Settings::default())?, leaves(IssuerSettings::default())?);
+    let mut found = Vec::new();
+    for (variable, text) in std::env::vars_os() {
+        let (Ok(variable), Ok(text)) = (variable.into_string(), text.into_string()) else { continue };
+        let name =
+            if variable == "DATABASE_URL" { Some("DATABASE_URL") } else { variable.strip_prefix("PLINTH_") };
+        let Some(name) = name.filter(|_| !text.is_empty()) else { continue };
+        let plain = keys.iter().find(|(key, _)| name_of(key) == name).map(|(key, like)| (key.clone(), like));
+        let setting = plain.or_else(|| {
+            issuer_keys.iter().find_map(|(key, like)| {
+                let issuer = name.strip_prefix("JWT_")?.strip_suffix(&name_of(key))?.strip_suffix('_')?;
+                Some((format!("jwt.{}.{key}", issuer.to_lowercase()), like))
+            })
+        });
+        let value = match setting {
+            Some((_, Value::Array(..))) => Value::from(text.split(',').map(str::trim).collect::<Vec<_>>()),
+            _ => Value::from(text),
+        };
+        found.extend(setting.map(|(key, _)| (variable, key, value)));
+    }
+    found.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(found)
+}
+
+/// Every key that is not a table, by its dotted path.
+fn leaves(table: impl serde::Serialize) -> Result<Vec<(String, Value)>> {
+    let mut pending = vec![(String::new(), Value::serialize(table).map_err(Error::internal)?)];
+    let mut leaves = Vec::new();
+    while let Some((path, value)) = pending.pop() {
+        match value {
+            Value::Dict(_, table) => pending.extend(
+                table
+                    .into_iter()
+                    .rev()
+                    .map(|(key, value)| (if path.is_empty() { key } else { format!("{path}.{key}") }, value)),
+            ),
+            leaf => leaves.push((path, leaf)),
+        }
+    }
+    Ok(leaves)
+}
