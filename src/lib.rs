@@ -6,7 +6,7 @@ mod error;
 
 mod value;
 
-mod settings;
+pub mod settings;
 
 mod formula;
 
@@ -34,4 +34,8 @@ mod server;
 
 mod cli;
 
+pub use automation::{HandlerContext, Handlers};
 pub use error::{Error, ErrorCode};
+pub use gateway::{ApiKey, Gateway, GatewayBuilder, NewKey, TenantOptions};
+pub use settings::Settings;
+pub use value::{Clock, SystemClock};

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::Secret;
+
 /// The `[automation]` table.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -14,7 +16,7 @@ pub struct AutomationSettings {
     /// Where email is written as `.eml` files when there is no `smtp_url`. `dev` sets it.
     pub mail_dir: Option<PathBuf>,
     /// The key with which HTTP calls are signed.
-    pub signing_secret: Option<String>,
+    pub signing_secret: Option<Secret>,
     /// The hosts that a script's `fetch` may call, each as `host` or `host:port`.
     pub fetch_hosts: Vec<String>,
     /// The time for one attempt at a delivery, or for one `fetch`.

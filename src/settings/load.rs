@@ -51,7 +51,7 @@ impl Settings {
         let single = [
             ("database.ca_file", &mut self.database.ca_file),
             ("graphiql.assets", &mut self.graphiql.assets),
-            ("smtp.folder", &mut self.smtp.folder),
+            ("automation.mail_dir", &mut self.automation.mail_dir),
         ];
         let manifests = self.http.allow_list.iter_mut().map(|path| ("http.allow_list", path));
         single.into_iter().filter_map(|(key, path)| Some((key, path.as_mut()?))).chain(manifests)
@@ -59,14 +59,15 @@ impl Settings {
 
     /// Checks what the types cannot.
     pub(crate) fn validate(&self) -> Result<()> {
-        const MAY_BE_ZERO: [&str; 7] = [
+        const MAY_BE_ZERO: [&str; 8] = [
+            "automation.backoff_ms",
+            "automation.retention_days",
             "changes.retention_days",
             "http.drain_ms",
             "limits.actor_requests_per_minute",
             "limits.runtime_attributes",
             "limits.runtime_objects",
             "migration.max_duration_ms",
-            "outbox.backoff_ms",
         ];
         let mut problems = Vec::new();
         for (key, value) in leaves(self)? {

@@ -14,13 +14,13 @@ use std::net::{Ipv4Addr, SocketAddr};
 use serde::{Deserialize, Serialize};
 
 pub use access::{AnonymousSettings, IssuerSettings};
-pub use automation::{OutboxSettings, SchedulerSettings, ScriptSettings, SmtpSettings};
+pub use automation::AutomationSettings;
 pub use http::{GraphiqlSettings, HttpSettings, LogFormat, LogSettings};
 pub use limits::Limits;
 pub use secret::Secret;
 pub use storage::{CacheSettings, ChangeSettings, DatabaseSettings, MigrationSettings};
 
-/// The gateway's settings. Each key has a variable named after its path: `smtp.url` is `PLINTH_SMTP_URL`.
+/// The gateway's settings. Each key has a variable named after its path: `log.format` is `PLINTH_LOG_FORMAT`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -57,14 +57,10 @@ pub struct Settings {
     pub anonymous: AnonymousSettings,
     /// The issuers whose tokens are accepted, each under a name of the operator's choice.
     pub jwt: BTreeMap<String, IssuerSettings>,
-    /// Where mail goes.
-    pub smtp: SmtpSettings,
-    /// How mail and HTTP calls are delivered.
-    pub outbox: OutboxSettings,
-    /// How scheduled workflows are run.
-    pub scheduler: SchedulerSettings,
-    /// What scripts may reach.
-    pub scripts: ScriptSettings,
+    /// The mail server: `smtp://` or `smtps://`, with any user and password.
+    pub smtp_url: Option<Secret>,
+    /// How email and HTTP calls are delivered, and what scripts may reach.
+    pub automation: AutomationSettings,
 }
 
 impl Default for Settings {
@@ -86,10 +82,8 @@ impl Default for Settings {
             log: LogSettings::default(),
             anonymous: AnonymousSettings::default(),
             jwt: BTreeMap::new(),
-            smtp: SmtpSettings::default(),
-            outbox: OutboxSettings::default(),
-            scheduler: SchedulerSettings::default(),
-            scripts: ScriptSettings::default(),
+            smtp_url: None,
+            automation: AutomationSettings::default(),
         }
     }
 }

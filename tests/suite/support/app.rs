@@ -178,7 +178,8 @@ pub struct Tenant {
 
 impl Tenant {
     async fn enter(gateway: &Gateway, url: &str, name: &str) -> Self {
-        let mut tenant = Self { name: name.to_owned(), gateway: gateway.clone(), owner: Client::new(url, None) };
+        let mut tenant =
+            Self { name: name.to_owned(), gateway: gateway.clone(), owner: Client::new(url, None) };
         tenant.owner = tenant.user("owner@example.com", &["owner"]).await;
         tenant
     }
@@ -189,7 +190,8 @@ impl Tenant {
 
     pub async fn user(&self, email: &str, roles: &[&str]) -> Client {
         let key = NewKey::new(email).tenant(&self.name).roles(roles.iter().copied());
-        let key = self.gateway.create_key(key).await.unwrap_or_else(|error| panic!("no key for {email}: {error}"));
+        let key =
+            self.gateway.create_key(key).await.unwrap_or_else(|error| panic!("no key for {email}: {error}"));
         let mut client = self.owner.with_key(key.secret.expose());
         client.id = key.user_id;
         client

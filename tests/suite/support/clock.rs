@@ -23,7 +23,8 @@ impl TestClock {
 }
 
 fn parse(instant: &str) -> SystemTime {
-    instant.parse::<jiff::Timestamp>().unwrap().into()
+    let micros = instant.parse::<jiff::Timestamp>().unwrap().as_microsecond();
+    SystemTime::UNIX_EPOCH + Duration::from_micros(micros.try_into().unwrap())
 }
 
 impl plinth::Clock for TestClock {

@@ -69,7 +69,8 @@ impl Site {
     /// The real binary in this site, with none of the surrounding environment's settings.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_plinth"));
-        for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("PLINTH_")) {
+        for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("PLINTH_"))
+        {
             command.env_remove(name);
         }
         command.args(args).current_dir(self.root());
@@ -100,7 +101,9 @@ impl Site {
                 tokio_postgres::SimpleQueryMessage::Row(row) => Some(row),
                 _ => None,
             });
-            return rows.map(|row| (0..row.len()).map(|at| row.get(at).map(str::to_owned)).collect()).collect();
+            return rows
+                .map(|row| (0..row.len()).map(|at| row.get(at).map(str::to_owned)).collect())
+                .collect();
         };
         let (path, statement) = (path.to_owned(), statement.to_owned());
         tokio::task::spawn_blocking(move || sqlite(&path, &statement).unwrap()).await.unwrap()
