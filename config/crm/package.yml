@@ -1,0 +1,2 @@
+name: crm
+dependsOn: [core]

@@ -1,0 +1,2 @@
+name: finance
+dependsOn: [products]

@@ -1,0 +1,2 @@
+name: hr
+dependsOn: [core]

@@ -1,0 +1,2 @@
+name: marketing
+dependsOn: [crm]

@@ -1,0 +1,2 @@
+name: products
+dependsOn: [crm]
