@@ -1,5 +1,7 @@
 //! Who is calling, and what their roles add up to.
 
+mod rights;
+mod rule;
 mod shape;
 
 use std::collections::BTreeMap;
@@ -8,7 +10,8 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-pub(crate) use shape::{Rule, Shape};
+pub(crate) use rule::Rule;
+pub(crate) use shape::Shape;
 
 use crate::error::{Error, Result};
 use crate::metadata::{Capability, Registry};

@@ -1,0 +1,56 @@
+//! Conditions on rows, and how they add up.
+
+use std::sync::Arc;
+
+use crate::formula::Expr;
+
+/// The rows on which something is allowed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Rule {
+    Never,
+    Always,
+    /// Where the condition is true. It sees the whole tenant.
+    When(Arc<Expr>),
+    /// On the caller's own user record.
+    OwnUser,
+    Any(Vec<Rule>),
+    All(Vec<Rule>),
+}
+
+impl Rule {
+    /// Where at least one of `rules` holds, in its simplest form.
+    pub fn any<'a>(rules: impl IntoIterator<Item = &'a Self>) -> Self {
+        let parts = rules.into_iter().flat_map(|rule| match rule {
+            Self::Any(parts) => parts.as_slice(),
+            rule => std::slice::from_ref(rule),
+        });
+        Self::combine(parts, Self::Never, Self::Always, Self::Any)
+    }
+
+    /// Where all of `rules` hold, in its simplest form.
+    pub fn all<'a>(rules: impl IntoIterator<Item = &'a Self>) -> Self {
+        let parts = rules.into_iter().flat_map(|rule| match rule {
+            Self::All(parts) => parts.as_slice(),
+            rule => std::slice::from_ref(rule),
+        });
+        Self::combine(parts, Self::Always, Self::Never, Self::All)
+    }
+
+    fn combine<'a>(
+        rules: impl Iterator<Item = &'a Self>,
+        neutral: Self,
+        decisive: Self,
+        join: fn(Vec<Self>) -> Self,
+    ) -> Self {
+        let mut parts = Vec::new();
+        for rule in rules {
+            if *rule == decisive {
+                return decisive;
+            }
+            if *rule != neutral && !parts.contains(rule) {
+                parts.push(rule.clone());
+            }
+        }
+        if parts.len() > 1 { join(parts) } else { parts.pop().unwrap_or(neutral) }
+    }
+}
