@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::formula::Expr;
-use crate::metadata::{Action, Relation};
+use crate::metadata::{Action, Object, Relation, SortKey};
 use crate::value::{FieldId, ObjectId, RecordId, Value};
 
 /// A two-valued condition: `Not` is the exact complement, nulls included.
@@ -73,6 +73,32 @@ pub(crate) enum Parents<'a> {
     Of(&'a Relation, &'a [RecordId]),
 }
 
+/// One page of records for each parent.
+pub(crate) struct PageRequest<'a> {
+    pub object: &'a Object,
+    pub parents: Parents<'a>,
+    pub filter: &'a Filter,
+    /// The id breaks ties, and alone orders when this is empty.
+    pub order: &'a [SortKey],
+    pub columns: &'a [Column],
+    pub window: Window<'a>,
+}
+
+/// Which part of the ordered records a page is.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Window<'a> {
+    pub size: usize,
+    /// Take the page from the end, as `last` does. Its rows still come in the requested order.
+    pub from_end: bool,
+    pub after: Option<&'a str>,
+    pub before: Option<&'a str>,
+    pub offset: usize,
+    /// Whether the rows' cursors will be read.
+    pub cursors: bool,
+    /// Whether `has_next` and `has_previous` will be read.
+    pub neighbours: bool,
+}
+
 /// A figure over many records. Sums and averages are decimals, or floats for a float field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Measure {
@@ -100,4 +126,14 @@ pub(crate) enum Bucket {
     Month,
     Quarter,
     Year,
+}
+
+/// The figures of one group of records.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Group {
+    /// One value for each field of the grouping.
+    pub key: Vec<Value>,
+    pub count: i64,
+    /// One value for each measure. Decimals have the places that they are shown with.
+    pub measures: Vec<Value>,
 }

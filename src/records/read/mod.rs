@@ -1,83 +1,40 @@
 //! Reads. Each costs one statement, however many parents or ids it is given.
 
-use std::ops::Range;
+mod loader;
+mod pages;
+
 use std::sync::Arc;
 
+use loader::{Keyed, Loaded, load};
+pub(crate) use pages::{Page, Pages};
+
 use super::Session;
-use crate::error::Result;
-use crate::metadata::{Object, SortKey};
+use crate::error::{Error, Result};
+use crate::metadata::Object;
+use crate::store::select::{self, Aggregate, Lock};
 use crate::store::{Column, Filter, Grouping, Measure, Parents, Rows};
-use crate::value::{Record, RecordId, Type, Value};
-
-/// One page of records for each parent.
-pub(crate) struct PageRequest<'a> {
-    pub object: &'a Object,
-    pub parents: Parents<'a>,
-    pub filter: &'a Filter,
-    /// The id breaks ties, and alone orders when this is empty.
-    pub order: &'a [SortKey],
-    pub columns: &'a [Column],
-    pub window: Window<'a>,
-}
-
-/// Which part of the ordered records a page is.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Window<'a> {
-    pub size: usize,
-    /// Take the page from the end, as `last` does. Its rows still come in the requested order.
-    pub from_end: bool,
-    pub after: Option<&'a str>,
-    pub before: Option<&'a str>,
-    pub offset: usize,
-    /// Whether [`Pages::cursor`] will be called.
-    pub cursors: bool,
-    /// Whether `has_next` and `has_previous` will be read.
-    pub neighbours: bool,
-}
-
-pub(crate) struct Pages {
-    pub rows: Arc<Rows>,
-    /// One for each parent, in their order, repeats included; one alone without parents.
-    pub pages: Vec<Page>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Page {
-    pub rows: Range<usize>,
-    pub has_next: bool,
-    pub has_previous: bool,
-}
-
-impl Pages {
-    pub fn cursor(&self, row: usize) -> Result<String> {
-        todo!()
-    }
-}
+pub(crate) use crate::store::{Group, PageRequest, Window};
+use crate::value::{Record, RecordId, Value};
 
 /// Records looked up by id.
+#[derive(Default)]
 pub(crate) struct Found {
     pub rows: Arc<Rows>,
     /// For each id asked for, its row; none if it is missing or hidden.
     pub positions: Vec<Option<usize>>,
 }
 
-/// The figures of one group of records.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Group {
-    /// One value for each field of the grouping.
-    pub key: Vec<Value>,
-    pub count: i64,
-    /// One value for each measure. Decimals have the places that they are shown with.
-    pub measures: Vec<Value>,
-}
-
 impl Session {
     pub async fn by_ids(&self, object: &Object, columns: &[Column], ids: &[RecordId]) -> Result<Found> {
-        todo!()
-    }
-
-    pub async fn pages(&self, request: PageRequest<'_>) -> Result<Pages> {
-        todo!()
+        let loaded = load(&self.conn, ids, &|ids| {
+            let statement = select::by_ids(self.conn.dialect(), &self.caller, object, columns, ids)?;
+            Ok(Keyed { statement, column: 0, layout: () })
+        })
+        .await?;
+        Ok(loaded.map_or_else(Found::default, |Loaded { rows, ranges, .. }| Found {
+            rows: Arc::new(rows),
+            positions: ranges.into_iter().map(|mut range| range.next()).collect(),
+        }))
     }
 
     /// The groups of each parent, ordered by key. With no grouping, each has exactly one.
@@ -89,7 +46,34 @@ impl Session {
         grouping: Option<&Grouping>,
         measures: &[Measure],
     ) -> Result<Vec<Vec<Group>>> {
-        todo!()
+        let (dialect, max_rows) = (self.conn.dialect(), self.max_rows());
+        let aggregate = Aggregate { object, filter, grouping, measures };
+        let loaded = match parents {
+            Parents::None => {
+                let (statement, layout) = aggregate.statement(dialect, &self.caller, parents, max_rows)?;
+                Some(Loaded::whole(self.conn.query(statement).await?, layout))
+            }
+            Parents::Of(relation, ids) => {
+                load(&self.conn, ids, &|ids| {
+                    let parents = Parents::Of(relation, ids);
+                    let (statement, layout) =
+                        aggregate.statement(dialect, &self.caller, parents, max_rows)?;
+                    Ok(Keyed { statement, column: layout.parent, layout })
+                })
+                .await?
+            }
+        };
+        let Some(Loaded { rows, layout, ranges }) = loaded else { return Ok(Vec::new()) };
+        // Repeated parents share their rows, but each gets groups of its own.
+        self.check_count(ranges.iter().map(ExactSizeIterator::len).sum())?;
+        let undivided = grouping.is_none_or(|grouping| grouping.by.is_empty() && grouping.limit > 0);
+        let groups = ranges.into_iter().map(|range| {
+            if range.is_empty() && undivided {
+                return Ok(vec![Group { measures: vec![Value::Null; measures.len()], ..Group::default() }]);
+            }
+            range.map(|row| layout.group(&rows, row)).collect()
+        });
+        groups.collect()
     }
 
     /// Up to `limit` matching records with ids past `after`, in id order, with every stored field that the
@@ -101,11 +85,25 @@ impl Session {
         after: Option<RecordId>,
         limit: usize,
     ) -> Result<Vec<Record>> {
-        todo!()
+        select::records(&self.conn, &self.caller, object, filter, after, Some(limit), Lock::None).await
     }
 
     /// Whether the caller can read each of these records of `object`, as it is in memory, and it matches.
     pub async fn matches(&self, object: &Object, records: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
-        todo!()
+        select::matches(&self.conn, &self.caller, object, records, filter).await
+    }
+
+    /// Where a statement stops. A response's records fit, with a spare row for each one as a parent.
+    fn max_rows(&self) -> usize {
+        self.settings.limits.response_records.min(i32::MAX as usize) * 2 + 2
+    }
+
+    /// Refuses a result that may have been cut short.
+    fn check_count(&self, rows: usize) -> Result<()> {
+        if rows < self.max_rows() {
+            return Ok(());
+        }
+        let limit = self.settings.limits.response_records;
+        Err(Error::limit("response_records", format_args!("The response has more than {limit} records")))
     }
 }

@@ -1,12 +1,66 @@
 //! Compiles filters.
+//!
+//! A condition is true on the rows that match, and false or null on the others. That leaves it in the plain
+//! form that indexes serve; only a negation has to turn null into a definite answer.
 
-use super::{Source, Sql};
+use super::{Source, Sql, join};
 use crate::error::Result;
-use crate::store::Filter;
+use crate::store::{Filter, Test};
+
+/// What a condition is to the statement around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::store) enum Use {
+    /// It must hold, and may be the best way to find the rows.
+    Find,
+    /// It is tried on rows that are found some other way.
+    Check,
+}
 
 impl<'a> Sql<'a> {
     /// True where the record matches, and false or null elsewhere.
     pub fn filter(&mut self, source: Source<'a>, filter: &'a Filter) -> Result<String> {
-        todo!()
+        self.filter_to(Use::Find, source, filter)
+    }
+
+    pub fn filter_to(&mut self, purpose: Use, source: Source<'a>, filter: &'a Filter) -> Result<String> {
+        self.check_size()?;
+        Ok(match filter {
+            Filter::All(filters) => self.each(purpose, source, filters, "AND")?.unwrap_or("TRUE".into()),
+            Filter::Any(filters) => self.each(Use::Check, source, filters, "OR")?.unwrap_or("FALSE".into()),
+            Filter::Not(inner) => self.complement(purpose, source, inner)?,
+            Filter::Field(field, test) => self.test(purpose, source, source.object.field(*field)?, test)?,
+            Filter::Lookup { field, target, filter } => {
+                self.lookup_matches(purpose, source, source.object.field(*field)?, *target, filter)?
+            }
+            Filter::Related(relation, filter) => self.some_related(source, relation, filter)?,
+            Filter::Expr(condition) => format!("({})", self.condition(source, condition)?),
+            Filter::Search(text) => format!("({})", self.search(source, text)?),
+        })
+    }
+
+    fn each(
+        &mut self,
+        purpose: Use,
+        source: Source<'a>,
+        filters: &'a [Filter],
+        operator: &str,
+    ) -> Result<Option<String>> {
+        let parts = filters.iter().map(|filter| self.filter_to(purpose, source, filter));
+        Ok(join(&parts.collect::<Result<Vec<_>>>()?, operator))
+    }
+
+    fn complement(&mut self, purpose: Use, source: Source<'a>, filter: &'a Filter) -> Result<String> {
+        match filter {
+            Filter::Not(inner) => self.filter_to(purpose, source, inner),
+            Filter::All(only) if only.len() == 1 => self.complement(purpose, source, &only[0]),
+            Filter::Field(field, Test::IsNull) => {
+                self.holds(source, source.object.field(*field)?, |_, value| {
+                    Ok(format!("{value} IS NOT NULL"))
+                })
+            }
+            // `EXISTS` is never null, and a plain `NOT` lets PostgreSQL plan an anti-join.
+            Filter::Related(..) => Ok(format!("NOT {}", self.filter_to(Use::Check, source, filter)?)),
+            _ => Ok(format!("({}) IS NOT TRUE", self.filter_to(Use::Check, source, filter)?)),
+        }
     }
 }

@@ -3,20 +3,30 @@
 //! Methods return fragments of SQL and collect the bound values. Fragments may be put together in any order,
 //! since parameters are numbered.
 
+mod compare;
 mod expr;
 mod filter;
+mod order;
+mod pattern;
+mod relate;
 mod search;
 
 use std::fmt;
 
+pub(super) use filter::Use;
+pub(super) use order::{Key, Order};
+
 use super::{Dialect, Param, SqlType, Statement, codec};
 use crate::access::{Caller, Rule};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::metadata::{Action, Field, Object, Storage, Table};
 use crate::value::{Record, Type, Value};
 
 /// The table that runtime objects share.
 pub(super) const SHARED_TABLE: &str = "runtime_records";
+
+/// Both databases take 32,766 parameters. The rest are left for what surrounds a filter.
+const MAX_PARAMS: usize = 30_000;
 
 /// A record that SQL can refer to.
 #[derive(Clone, Copy)]
@@ -97,6 +107,18 @@ impl<'a> Sql<'a> {
         Ok(self.param(codec::encode(value, ty, self.dialect)?))
     }
 
+    /// How many values are bound so far.
+    pub fn bound(&self) -> usize {
+        self.params.len()
+    }
+
+    fn check_size(&self) -> Result<()> {
+        if self.bound() > MAX_PARAMS {
+            return Err(Error::limit("list_items", "The filter has too many conditions"));
+        }
+        Ok(())
+    }
+
     pub fn alias(&mut self) -> Alias {
         self.aliases += 1;
         Alias(self.aliases)
@@ -119,16 +141,50 @@ impl<'a> Sql<'a> {
 
     /// The only way to read a field: null wherever the caller's grants hide it.
     pub fn field(&mut self, source: Source<'a>, field: &'a Field) -> Result<String> {
-        let value = match (&field.storage, source.place) {
-            (Storage::Computed(expr), _) => self.expr(source, expr)?,
-            (_, Place::Memory(record)) => self.bind(record.get(field.id), &field.ty)?,
-            (_, Place::Row(alias)) => stored(self.dialect, &format!("{alias}."), field),
-        };
+        let value = self.unguarded(source, field)?;
+        Ok(match self.guard(source, field)? {
+            Some(guard) => format!("CASE WHEN {guard} THEN {value} END"),
+            None => value,
+        })
+    }
+
+    /// Where the caller can read the field, unless that is on every row.
+    fn guard(&mut self, source: Source<'a>, field: &Field) -> Result<Option<String>> {
         let rule = self.caller.shape.cells(source.object.id, field.id, Action::Read);
-        if self.unrestricted || *rule == Rule::Always {
-            return Ok(value);
+        (!self.unrestricted && *rule != Rule::Always).then(|| self.rule(source, rule)).transpose()
+    }
+
+    fn unguarded(&mut self, source: Source<'a>, field: &'a Field) -> Result<String> {
+        match (&field.storage, source.place) {
+            (Storage::Computed(expr), _) => self.expr(source, expr),
+            (_, Place::Memory(record)) => self.bind(record.get(field.id), &field.ty),
+            (_, Place::Row(alias)) => Ok(stored(self.dialect, &format!("{alias}."), field)),
         }
-        Ok(format!("CASE WHEN {} THEN {value} END", self.rule(source, rule)?))
+    }
+
+    /// Applies `test`, which must not match null, to a field that the caller can read. Unlike a test of
+    /// [`Self::field`], an index can serve it.
+    fn holds(
+        &mut self,
+        source: Source<'a>,
+        field: &'a Field,
+        test: impl FnOnce(&mut Self, &str) -> Result<String>,
+    ) -> Result<String> {
+        if field.formula().is_none() {
+            let value = self.unguarded(source, field)?;
+            let test = test(self, &value)?;
+            return Ok(match self.guard(source, field)? {
+                Some(guard) => format!("({guard} AND {test})"),
+                None => test,
+            });
+        }
+        // Conditions run in any order, and a formula that overflowed on a hidden row would give the row away.
+        let mut value = self.field(source, field)?;
+        let rows = self.caller.shape.rows(source.object.id, Action::Read);
+        if !self.unrestricted && *rows != Rule::Always {
+            value = format!("CASE WHEN {} THEN {value} END", self.rule(source, rows)?);
+        }
+        test(self, &format!("({value})"))
     }
 
     /// True where `rule` holds, and false or null elsewhere.
@@ -143,7 +199,7 @@ impl<'a> Sql<'a> {
             Rule::Always => Ok("TRUE".to_owned()),
             Rule::Any(rules) => join(rules, " OR "),
             Rule::All(rules) => join(rules, " AND "),
-            Rule::When(condition) => self.condition(source, condition),
+            Rule::When(condition) => self.condition(source, condition).map(|sql| format!("({sql})")),
             Rule::OwnUser => {
                 let user = self.bind(&self.caller.user.map_or(Value::Null, Value::Id), &Type::Id)?;
                 Ok(format!("{} = {user}", self.id(source)))
@@ -158,6 +214,19 @@ impl<'a> Sql<'a> {
             Place::Row(alias) => format!("{alias}.id"),
             Place::Memory(record) => self.param(Param::Uuid(record.id.0)),
         }
+    }
+}
+
+/// Joins conditions with `AND` or `OR` as a balanced tree, since SQLite bounds an expression's depth.
+pub(super) fn join(parts: &[String], operator: &str) -> Option<String> {
+    if parts.len() > 8 {
+        let (left, right) = parts.split_at(parts.len() / 2);
+        return Some(format!("({} {operator} {})", join(left, operator)?, join(right, operator)?));
+    }
+    match parts {
+        [] => None,
+        [only] => Some(only.clone()),
+        _ => Some(format!("({})", parts.join(&format!(" {operator} ")))),
     }
 }
 
