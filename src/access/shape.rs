@@ -28,7 +28,7 @@ impl Shape {
     /// Unknown role names grant nothing.
     pub fn new(registry: Arc<Registry>, roles: &[String]) -> Self {
         let roles: Vec<_> = roles.iter().filter_map(|name| registry.role_named(name)).collect();
-        let grants: Vec<&Grant> = roles.iter().flat_map(|role| &role.grants).collect();
+        let grants: Vec<&Grant> = roles.iter().flat_map(|role| &role.grants).map(AsRef::as_ref).collect();
         let capabilities: BTreeSet<_> = roles.iter().flat_map(|role| &role.capabilities).copied().collect();
         let custom_actions = BTreeSet::new();
         let rights = Rights::new(&registry, &grants, capabilities.contains(&Capability::ManageAccess));

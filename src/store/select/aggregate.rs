@@ -119,8 +119,8 @@ impl GroupLayout {
         let key = |(key, column): (&GroupKey, usize)| match key {
             GroupKey::Value(ty) => codec::decode(rows.get(row, column), ty),
             GroupKey::Period(zone) => match codec::decode(rows.get(row, column), &Type::Date)? {
-                Value::Date(day) => match day.to_zoned(zone.clone()) {
-                    Ok(start) => Ok(Value::DateTime(start.timestamp())),
+                Value::Date(day) => match zone.to_timestamp(day.into()) {
+                    Ok(start) => Ok(Value::DateTime(start)),
                     Err(_) => {
                         Err(Error::bad_input(format!("The period that begins on {day} is out of range")))
                     }
