@@ -72,3 +72,10 @@ impl Param {
         }
     }
 }
+
+impl Statement {
+    /// A statement with no parameters.
+    pub fn text(sql: impl Into<String>) -> Self {
+        Self { sql: sql.into(), params: Vec::new() }
+    }
+}

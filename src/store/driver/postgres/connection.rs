@@ -1,0 +1,125 @@
+//! One connection to PostgreSQL, with its prepared statements.
+
+use std::collections::HashMap;
+use std::future::poll_fn;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio_postgres::{AsyncMessage, Client, Config, Notification, Statement as Prepared};
+use tokio_postgres_rustls::MakeRustlsConnect;
+use tokio_util::task::AbortOnDropHandle;
+
+use super::{errors, tls, wire};
+use crate::error::{Error, Result};
+use crate::store::driver::{Statement, faults};
+
+/// How many prepared statements a connection keeps.
+const CACHED_STATEMENTS: usize = 256;
+
+/// Compiling a plan costs more than Plinth's statements ever win back.
+const SESSION: &str = "SET jit = off; SET TIME ZONE 'UTC'; SET client_min_messages = error";
+
+pub(super) struct Connector {
+    config: Config,
+    tls: MakeRustlsConnect,
+}
+
+impl Connector {
+    pub fn new(url: &str) -> Result<Self> {
+        let (url, options) = tls::Options::take_from(url)?;
+        let mut config: Config = url.parse().map_err(|error| {
+            Error::bad_input(format!("The database URL is not valid: {}", errors::describe(&error)))
+        })?;
+        config.ssl_mode(options.ssl_mode());
+        if config.get_application_name().is_none() {
+            config.application_name("plinth");
+        }
+        if config.get_connect_timeout().is_none() {
+            config.connect_timeout(Duration::from_secs(10));
+        }
+        // A server that vanishes without closing its sockets is noticed within a minute, not in two hours.
+        if config.get_tcp_user_timeout().is_none() {
+            config.tcp_user_timeout(Duration::from_secs(30));
+        }
+        if config.get_keepalives_interval().is_none() {
+            config.keepalives_idle(Duration::from_secs(20)).keepalives_interval(Duration::from_secs(5));
+        }
+        Ok(Self { config, tls: MakeRustlsConnect::new(options.client_config()?) })
+    }
+
+    pub async fn connect(
+        self: &Arc<Self>,
+        notified: impl Fn(Notification) + Send + 'static,
+    ) -> Result<Connection> {
+        // The configured timeout covers the socket alone, and not a server that accepts and then says nothing.
+        let limit = self.config.get_connect_timeout().map_or(Duration::MAX, |limit| limit.saturating_mul(2));
+        let (client, mut socket) = tokio::time::timeout(limit, self.config.connect(self.tls.clone()))
+            .await
+            .map_err(|_| faults::unavailable("timed out connecting"))?
+            .map_err(|error| faults::unavailable(errors::describe(&error)))?;
+        let task = tokio::spawn(async move {
+            while let Some(Ok(message)) = poll_fn(|context| socket.poll_message(context)).await {
+                if let AsyncMessage::Notification(notification) = message {
+                    notified(notification);
+                }
+            }
+        });
+        let task = AbortOnDropHandle::new(task);
+        client.batch_execute(SESSION).await.map_err(errors::map)?;
+        Ok(Connection { client, task, connector: self.clone(), cache: Mutex::default() })
+    }
+}
+
+pub(super) struct Connection {
+    pub client: Client,
+    /// Drives the socket, and ends when it closes.
+    pub task: AbortOnDropHandle<()>,
+    connector: Arc<Connector>,
+    cache: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct Cache {
+    /// By text, each with the time of its last use.
+    statements: HashMap<String, (Prepared, u64)>,
+    clock: u64,
+}
+
+impl Connection {
+    pub fn cached(&self, statement: &Statement) -> Option<Prepared> {
+        let cache = &mut *self.cache();
+        let (prepared, used) = cache.statements.get_mut(&statement.sql)?;
+        cache.clock += 1;
+        *used = cache.clock;
+        let fits = prepared.params().iter().cloned().eq(statement.params.iter().map(wire::type_of));
+        fits.then(|| prepared.clone())
+    }
+
+    pub async fn prepare(&self, statement: &Statement) -> Result<Prepared, tokio_postgres::Error> {
+        let types: Vec<_> = statement.params.iter().map(wire::type_of).collect();
+        let prepared = self.client.prepare_typed(&statement.sql, &types).await?;
+        let cache = &mut *self.cache();
+        if cache.statements.len() >= CACHED_STATEMENTS {
+            let oldest = cache.statements.values().map(|(_, used)| *used).min();
+            cache.statements.retain(|_, (_, used)| Some(*used) != oldest);
+        }
+        cache.clock += 1;
+        cache.statements.insert(statement.sql.clone(), (prepared.clone(), cache.clock));
+        Ok(prepared)
+    }
+
+    pub fn forget_statements(&self) {
+        self.cache().statements.clear();
+    }
+
+    /// Asks the server to stop whatever it is running. The request may land at any later time.
+    pub async fn cancel(&self) {
+        if let Err(error) = self.client.cancel_token().cancel_query(self.connector.tls.clone()).await {
+            tracing::debug!(error = errors::describe(&error), "could not cancel a statement");
+        }
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,64 @@
+//! Turns SQLite's errors into coded ones.
+
+use rusqlite::{Connection, ErrorCode, ffi};
+
+use crate::error::Error;
+use crate::store::driver::faults;
+
+/// The message with which the fence fails.
+pub(super) const STALE: &str = "stale metadata";
+
+/// How the messages of SQLite's own limits begin.
+const LIMITS: [&str; 7] = [
+    "Expression tree is too large",
+    "too many ",
+    "at most ",
+    "parser stack overflow",
+    "Recursion limit",
+    "variable number must be",
+    "LIKE or GLOB pattern too complex",
+];
+
+pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
+    // The second kind would print the statement.
+    let (code, message) = match error {
+        rusqlite::Error::SqliteFailure(code, message) => (code, message.unwrap_or_else(|| code.to_string())),
+        rusqlite::Error::SqlInputError { error, msg, .. } => (error, msg),
+        other => return Error::internal(other),
+    };
+    match (code.code, code.extended_code) {
+        _ if message == STALE => faults::stale_metadata(),
+        (_, ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY) => {
+            faults::duplicate(index(connection, &message))
+        }
+        // How rusqlite reports the failure of one of Plinth's functions, whose messages are for clients.
+        (_, ffi::SQLITE_CONSTRAINT_FUNCTION) => Error::bad_input(message),
+        (ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked, _) => faults::lock_timeout(),
+        (ErrorCode::TooBig, _) => faults::too_large(),
+        (
+            ErrorCode::DiskFull | ErrorCode::SystemIoFailure | ErrorCode::CannotOpen | ErrorCode::OutOfMemory,
+            _,
+        ) => faults::unavailable(message),
+        _ if message == "integer overflow" => faults::overflow(),
+        _ if LIMITS.iter().any(|limit| message.starts_with(limit)) => faults::too_complex(),
+        _ if ["no such column", "no such table", "has no column named"]
+            .iter()
+            .any(|gone| message.contains(gone)) =>
+        {
+            faults::missing_storage(message)
+        }
+        _ => Error::internal(message),
+    }
+}
+
+/// SQLite names an index on expressions, but lists the columns of any other.
+fn index(connection: &Connection, message: &str) -> Option<String> {
+    let (_, subject) = message.split_once(": ")?;
+    if let Some(name) = subject.strip_prefix("index '") {
+        return Some(name.trim_end_matches('\'').to_owned());
+    }
+    let (table, _) = subject.split_once('.')?;
+    let sql = "SELECT list.name FROM pragma_index_list(?1) list WHERE list.\"unique\" AND ?2 = \
+               (SELECT group_concat(?1 || '.' || name, ', ' ORDER BY seqno) FROM pragma_index_info(list.name))";
+    connection.query_row(sql, [table, subject], |row| row.get(0)).ok()
+}

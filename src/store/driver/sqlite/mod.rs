@@ -1,0 +1,94 @@
+//! SQLite, through rusqlite: a pool of readers and one writer, on a file in WAL mode.
+
+mod errors;
+mod file;
+mod link;
+mod perform;
+
+use std::fs::{File, TryLockError};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+pub(super) use file::backup;
+pub(super) use link::Link;
+use rusqlite::Connection;
+
+use super::pool::{Pool, Purpose};
+use super::{Held, Lock, PoolOptions, PoolUsage, faults};
+use crate::error::{Error, Result};
+use crate::value::TenantId;
+
+/// After this many transactions, tables that have grown or shrunk a great deal are analysed again.
+const OPTIMIZE_EVERY: u64 = 1_024;
+
+pub(super) struct Sqlite {
+    path: PathBuf,
+    wait: Duration,
+    // Readers close first, so that the writer is last and folds the log into the file.
+    readers: Arc<Pool<Connection>>,
+    writer: Arc<Pool<Connection>>,
+    transactions: AtomicU64,
+}
+
+impl Sqlite {
+    pub async fn open(path: PathBuf, options: PoolOptions) -> Result<Self> {
+        let (readers, writer) = (Pool::shared(options), Pool::single(options));
+        let file = path.clone();
+        let connection = blocking(move || file::create(&file, options.wait)).await?;
+        writer.lease(None, Purpose::Transaction).await?.connection = Some(connection);
+        Ok(Self { path, wait: options.wait, readers, writer, transactions: AtomicU64::new(0) })
+    }
+
+    pub async fn link(&self, tenant: Option<TenantId>, purpose: Purpose) -> Result<Link> {
+        let pool = if purpose == Purpose::Read { &self.readers } else { &self.writer };
+        let mut lease = pool.lease(tenant, purpose).await?;
+        if lease.connection.is_none() {
+            let (path, wait) = (self.path.clone(), self.wait);
+            lease.connection = Some(blocking(move || file::connect(&path, purpose, wait)).await?);
+        }
+        if purpose == Purpose::Transaction && self.transactions.fetch_add(1, Relaxed) % OPTIMIZE_EVERY == 64 {
+            lease = blocking(move || {
+                if let Some(Err(error)) = lease.connection.as_ref().map(file::optimize) {
+                    tracing::warn!(%error, "could not refresh the planner's statistics");
+                }
+                Ok(lease)
+            })
+            .await?;
+            self.reload_statistics();
+        }
+        Ok(Link::new(lease, purpose))
+    }
+
+    /// A connection reads the statistics only when it opens.
+    pub fn reload_statistics(&self) {
+        self.readers.renew();
+    }
+
+    /// The lock is on a file beside the database, and so ends with the process.
+    pub async fn hold(&self, lock: Lock) -> Result<Held> {
+        let path = file::sibling(&self.path, &format!("-lock-{:016x}", lock.0));
+        let file = File::options().create(true).append(true).open(path).map_err(faults::unavailable)?;
+        loop {
+            match file.try_lock() {
+                Ok(()) => return Ok(Held::by(file)),
+                Err(TryLockError::WouldBlock) => tokio::time::sleep(Duration::from_millis(20)).await,
+                Err(TryLockError::Error(error)) => return Err(faults::unavailable(error)),
+            }
+        }
+    }
+
+    pub fn usage(&self) -> PoolUsage {
+        let (readers, writer) = (self.readers.usage(), self.writer.usage());
+        PoolUsage {
+            idle: readers.idle + writer.idle,
+            busy: readers.busy + writer.busy,
+            waiting: readers.waiting + writer.waiting,
+        }
+    }
+}
+
+async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}
