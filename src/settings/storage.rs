@@ -15,8 +15,10 @@ pub struct DatabaseSettings {
     pub url: Secret,
     /// The most connections that one gateway opens.
     pub pool_size: usize,
-    /// The most connections that one tenant holds at once.
-    pub tenant_connections: usize,
+    /// The most connections that one tenant holds at once; by default, seven in eight.
+    pub tenant_connections: Option<usize>,
+    /// How many requests may wait for a connection before more are `UNAVAILABLE`.
+    pub queue_size: usize,
     /// How long a request waits for a connection before it is `UNAVAILABLE`.
     pub acquire_timeout_ms: u64,
     /// How long a sync's DDL waits for a lock before it steps back and tries again.
@@ -30,8 +32,9 @@ impl Default for DatabaseSettings {
         Self {
             url: "sqlite:data/plinth.db".into(),
             pool_size: 16,
-            tenant_connections: 12,
-            acquire_timeout_ms: 5_000,
+            tenant_connections: None,
+            queue_size: 2_048,
+            acquire_timeout_ms: 15_000,
             lock_timeout_ms: 200,
             ca_file: None,
         }

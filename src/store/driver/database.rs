@@ -8,10 +8,9 @@ use super::pool::Purpose;
 use super::postgres::Postgres;
 use super::sqlite::Sqlite;
 use super::wake::Hub;
-use super::{
-    Channel, Conn, Dialect, Held, Listener, Lock, PoolOptions, PoolUsage, Statement, format, sqlite,
-};
+use super::{Channel, Conn, Dialect, Held, Listener, Lock, PoolUsage, Statement, format, sqlite};
 use crate::error::{Error, Result};
+use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
 
 /// A pool of connections. Clones share it.
@@ -30,10 +29,10 @@ enum Backend {
 
 impl Database {
     /// Connects to `postgres://…`, `sqlite://PATH` or a bare path, and brings the system tables up to date.
-    pub async fn open(url: &str, options: PoolOptions) -> Result<Self> {
-        let backend = match sqlite_path(url)? {
-            Some(path) => Backend::Sqlite(Sqlite::open(path, options).await?),
-            None => Backend::Postgres(Postgres::open(url.trim(), options).await?),
+    pub async fn open(settings: &DatabaseSettings) -> Result<Self> {
+        let backend = match sqlite_path(settings.url.expose())? {
+            Some(path) => Backend::Sqlite(Sqlite::open(path, settings).await?),
+            None => Backend::Postgres(Postgres::open(settings).await?),
         };
         let database = Self(Arc::new(Shared { backend, hub: Hub::new() }));
         format::upgrade(&database).await?;

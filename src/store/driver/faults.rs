@@ -24,10 +24,6 @@ pub(super) fn duplicate(index: Option<String>) -> Error {
     Error::conflict("Another record already has this value").on_index(index)
 }
 
-pub(super) fn overflow() -> Error {
-    Error::bad_input("A number is out of range")
-}
-
 pub(super) fn too_large() -> Error {
     Error::bad_input("A value is too large to store or to index")
 }

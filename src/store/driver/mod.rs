@@ -19,7 +19,7 @@ mod wake;
 pub(crate) use conn::{Conn, Savepoint};
 pub(crate) use database::{Database, backup};
 pub(crate) use locks::{Held, Lock, LockMode};
-pub(crate) use pool::{PoolOptions, PoolUsage};
+pub(crate) use pool::PoolUsage;
 pub(crate) use rows::{Cell, Rows};
 pub(crate) use statement::{Dialect, Param, SqlType, Statement};
 pub(crate) use wake::{Channel, Listener};

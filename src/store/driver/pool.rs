@@ -11,22 +11,16 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::faults;
 use crate::error::Result;
+use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
 
-/// How many connections there are, and how requests wait for them.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PoolOptions {
-    pub connections: usize,
-    /// How many requests may wait for a connection before more are refused.
-    pub queue: usize,
-    /// How long one may wait.
-    pub wait: Duration,
-}
-
-impl Default for PoolOptions {
-    fn default() -> Self {
-        Self { connections: 16, queue: 2_048, wait: Duration::from_secs(30) }
-    }
+#[derive(Clone, Copy)]
+struct Options {
+    connections: usize,
+    /// The most connections that one tenant gets.
+    share: usize,
+    queue: usize,
+    wait: Duration,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,9 +56,7 @@ impl Quota {
 }
 
 pub(super) struct Pool<T> {
-    options: PoolOptions,
-    /// The most connections that one tenant gets.
-    share: usize,
+    options: Options,
     everyone: Quota,
     state: Mutex<State<T>>,
 }
@@ -86,23 +78,31 @@ pub(super) struct Lease<T> {
 
 impl<T> Pool<T> {
     /// A pool of at least three connections, the fewest with which both reserves hold.
-    pub fn shared(options: PoolOptions) -> Arc<Self> {
-        let connections = options.connections.clamp(3, 10_000);
-        Self::new(PoolOptions { connections, ..options }, connections - (connections / 8).max(1))
+    pub fn shared(settings: &DatabaseSettings) -> Arc<Self> {
+        let connections = settings.pool_size.clamp(3, 10_000);
+        let share = settings.tenant_connections.unwrap_or(connections - connections.div_ceil(8));
+        Self::new(settings, connections, share.clamp(2, connections))
     }
 
     /// One connection, which tenants take in turns.
-    pub fn single(options: PoolOptions) -> Arc<Self> {
-        Self::new(PoolOptions { connections: 1, ..options }, 1)
+    pub fn single(settings: &DatabaseSettings) -> Arc<Self> {
+        Self::new(settings, 1, 1)
     }
 
-    fn new(options: PoolOptions, share: usize) -> Arc<Self> {
+    fn new(settings: &DatabaseSettings, connections: usize, share: usize) -> Arc<Self> {
+        let wait = Duration::from_millis(settings.acquire_timeout_ms);
+        let options = Options { connections, share, queue: settings.queue_size, wait };
         let state = Mutex::new(State { idle: Vec::new(), tenants: HashMap::new(), generation: 0 });
-        Arc::new(Self { options, share, everyone: Quota::new(options.connections), state })
+        Arc::new(Self { options, everyone: Quota::new(connections), state })
     }
 
     pub async fn lease(self: &Arc<Self>, tenant: Option<TenantId>, purpose: Purpose) -> Result<Lease<T>> {
-        let own = self.state().tenants.entry(tenant).or_insert_with(|| Quota::new(self.share).into()).clone();
+        let own = self
+            .state()
+            .tenants
+            .entry(tenant)
+            .or_insert_with(|| Quota::new(self.options.share).into())
+            .clone();
         let mut permits = pin!(async {
             let (first, second) = match purpose {
                 Purpose::Read => (None, None),
@@ -118,7 +118,8 @@ impl<T> Pool<T> {
             None => {
                 let (all, mine) = (Waiting::join(&self.everyone), Waiting::join(&own));
                 // A tenant that floods the queue does not shut the others out of it.
-                if all.ahead >= self.options.queue && mine.ahead >= self.share.min(self.options.queue) {
+                if all.ahead >= self.options.queue && mine.ahead >= self.options.share.min(self.options.queue)
+                {
                     return Err(faults::overloaded());
                 }
                 tokio::time::timeout(self.options.wait, permits).await.map_err(|_| faults::overloaded())?

@@ -11,6 +11,7 @@ use tokio_util::task::AbortOnDropHandle;
 
 use super::{errors, tls, wire};
 use crate::error::{Error, Result};
+use crate::settings::DatabaseSettings;
 use crate::store::driver::{Statement, faults};
 
 /// How many prepared statements a connection keeps.
@@ -25,8 +26,9 @@ pub(super) struct Connector {
 }
 
 impl Connector {
-    pub fn new(url: &str) -> Result<Self> {
-        let (url, options) = tls::Options::take_from(url)?;
+    pub fn new(settings: &DatabaseSettings) -> Result<Self> {
+        let (url, options) =
+            tls::Options::take_from(settings.url.expose().trim(), settings.ca_file.as_deref())?;
         let mut config: Config = url.parse().map_err(|error| {
             Error::bad_input(format!("The database URL is not valid: {}", errors::describe(&error)))
         })?;

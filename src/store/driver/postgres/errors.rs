@@ -12,7 +12,7 @@ pub(super) fn map(error: tokio_postgres::Error) -> Error {
     let Some(reported) = error.as_db_error() else {
         return match error.source() {
             _ if ends_connection(&error) => faults::unavailable(describe(&error)),
-            Some(source) if source.is::<OutOfRange>() => faults::overflow(),
+            Some(source) if source.is::<OutOfRange>() => crate::formula::overflow(),
             _ => Error::internal(describe(&error)),
         };
     };
@@ -25,10 +25,9 @@ pub(super) fn map(error: tokio_postgres::Error) -> Error {
         "40001" | "40P01" => busy().retryable(Retry::Transaction),
         _ if is_stale_plan(reported.code()) => Error::internal(cause()).retryable(Retry::Transaction),
         "42703" | "42P01" => faults::missing_storage(cause()),
-        "55P03" => faults::lock_timeout(),
+        "55P03" => faults::lock_timeout().retryable(Retry::Transaction),
         "57014" => faults::interrupted(),
-        "22003" => faults::overflow(),
-        "22008" => Error::bad_input("A date or time is out of range"),
+        "22003" | "22008" => crate::formula::overflow(),
         "22021" | "22P05" => Error::bad_input("Text cannot contain the NUL character"),
         "2201B" => Error::bad_input("A regular expression is not valid"),
         "54000" => faults::too_large(),

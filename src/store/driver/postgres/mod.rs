@@ -15,8 +15,9 @@ use relay::Relay;
 
 use super::pool::{Pool, Purpose};
 use super::wake::Hub;
-use super::{Held, Lock, PoolOptions, PoolUsage};
+use super::{Held, Lock, PoolUsage};
 use crate::error::{Error, ErrorCode, Result};
+use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
 
 pub(super) struct Postgres {
@@ -26,11 +27,11 @@ pub(super) struct Postgres {
 }
 
 impl Postgres {
-    pub async fn open(url: &str, options: PoolOptions) -> Result<Self> {
-        let connector = Arc::new(Connector::new(url)?);
+    pub async fn open(settings: &DatabaseSettings) -> Result<Self> {
+        let connector = Arc::new(Connector::new(settings)?);
         let connection = connector.connect(drop).await?;
         check_text_support(&connection).await?;
-        let pool = Pool::shared(options);
+        let pool = Pool::shared(settings);
         pool.lease(None, Purpose::Read).await?.connection = Some(connection);
         Ok(Self { connector, pool, relay: OnceLock::new() })
     }

@@ -1,6 +1,7 @@
 //! TLS as libpq's `sslmode`, `sslrootcert`, `sslcert` and `sslkey` describe it.
 
 use std::fmt::Display;
+use std::path::Path;
 use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
@@ -35,13 +36,13 @@ pub(super) struct Options {
 
 impl Options {
     /// Returns the URL without the parameters read here, which tokio-postgres would refuse.
-    pub fn take_from(url: &str) -> Result<(String, Self)> {
-        let mut options = Self::default();
-        let Some((base, query)) = url.rsplit_once('?').filter(|(_, query)| query.contains('=')) else {
-            return Ok((url.to_owned(), options));
-        };
+    pub fn take_from(url: &str, default_root: Option<&Path>) -> Result<(String, Self)> {
+        let mut options =
+            Self { root: default_root.map(|path| path.display().to_string()), ..Self::default() };
+        let (base, query) =
+            url.rsplit_once('?').filter(|(_, query)| query.contains('=')).unwrap_or((url, ""));
         let mut rest = Vec::new();
-        for pair in query.split('&') {
+        for pair in query.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
             let value = percent_decode_str(value).decode_utf8_lossy().into_owned();
             match key {
@@ -72,6 +73,7 @@ impl Options {
     }
 
     pub fn client_config(&self) -> Result<ClientConfig> {
+        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds without CMake")]
         let provider = Arc::new(ring::default_provider());
         let algorithms = provider.signature_verification_algorithms;
         let mut verifier =

@@ -4,6 +4,7 @@ use rusqlite::{Connection, ErrorCode, ffi};
 
 use crate::error::Error;
 use crate::store::driver::faults;
+use crate::store::functions;
 
 /// The message with which the fence fails.
 pub(super) const STALE: &str = "stale metadata";
@@ -31,15 +32,13 @@ pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
         (_, ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY) => {
             faults::duplicate(index(connection, &message))
         }
-        // How rusqlite reports the failure of one of Plinth's functions, whose messages are for clients.
-        (_, ffi::SQLITE_CONSTRAINT_FUNCTION) => Error::bad_input(message),
         (ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked, _) => faults::lock_timeout(),
         (ErrorCode::TooBig, _) => faults::too_large(),
         (
             ErrorCode::DiskFull | ErrorCode::SystemIoFailure | ErrorCode::CannotOpen | ErrorCode::OutOfMemory,
             _,
         ) => faults::unavailable(message),
-        _ if message == "integer overflow" => faults::overflow(),
+        _ if message == "integer overflow" => crate::formula::overflow(),
         _ if LIMITS.iter().any(|limit| message.starts_with(limit)) => faults::too_complex(),
         _ if ["no such column", "no such table", "has no column named"]
             .iter()
@@ -47,7 +46,7 @@ pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
         {
             faults::missing_storage(message)
         }
-        _ => Error::internal(message),
+        _ => functions::raised(&message).unwrap_or_else(|| Error::internal(message)),
     }
 }
 

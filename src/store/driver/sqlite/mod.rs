@@ -16,8 +16,9 @@ pub(super) use link::Link;
 use rusqlite::Connection;
 
 use super::pool::{Pool, Purpose};
-use super::{Held, Lock, PoolOptions, PoolUsage, faults};
+use super::{Held, Lock, PoolUsage, faults};
 use crate::error::{Error, Result};
+use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
 
 /// After this many transactions, tables that have grown or shrunk a great deal are analysed again.
@@ -33,12 +34,12 @@ pub(super) struct Sqlite {
 }
 
 impl Sqlite {
-    pub async fn open(path: PathBuf, options: PoolOptions) -> Result<Self> {
-        let (readers, writer) = (Pool::shared(options), Pool::single(options));
-        let file = path.clone();
-        let connection = blocking(move || file::create(&file, options.wait)).await?;
+    pub async fn open(path: PathBuf, settings: &DatabaseSettings) -> Result<Self> {
+        let (readers, writer) = (Pool::shared(settings), Pool::single(settings));
+        let (file, wait) = (path.clone(), Duration::from_millis(settings.acquire_timeout_ms));
+        let connection = blocking(move || file::create(&file, wait)).await?;
         writer.lease(None, Purpose::Transaction).await?.connection = Some(connection);
-        Ok(Self { path, wait: options.wait, readers, writer, transactions: AtomicU64::new(0) })
+        Ok(Self { path, wait, readers, writer, transactions: AtomicU64::new(0) })
     }
 
     pub async fn link(&self, tenant: Option<TenantId>, purpose: Purpose) -> Result<Link> {

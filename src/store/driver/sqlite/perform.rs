@@ -1,6 +1,6 @@
 //! Binds and runs one step, and collects its rows.
 
-use rusqlite::types::{ToSqlOutput, Value, ValueRef};
+use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{CachedStatement, Connection, Result};
 use uuid::Uuid;
 
@@ -40,7 +40,7 @@ fn prepare<'c>(connection: &'c Connection, statement: &Statement) -> Result<Cach
 
 fn value<'a>(param: &'a Param, buffer: &'a mut [u8]) -> ToSqlOutput<'a> {
     match param {
-        Param::Null(_) => Value::Null.into(),
+        Param::Null(_) => ToSqlOutput::Borrowed(ValueRef::Null),
         Param::Bool(flag) => (*flag).into(),
         Param::Int(number) => (*number).into(),
         Param::Float(number) => (*number).into(),
