@@ -1,0 +1,55 @@
+//! Schemas, built once for each shape's content.
+
+use std::sync::Arc;
+
+use moka::policy::EvictionPolicy;
+use moka::sync::Cache;
+
+use super::{Api, generate, type_system};
+use crate::access::Shape;
+use crate::error::Result;
+use crate::settings::Settings;
+use crate::value::Fingerprint;
+
+/// A schema is needed only to plan an operation, so few need be kept.
+const CACHE_BYTES: u64 = 64 << 20;
+
+pub(crate) struct Schemas {
+    settings: Arc<Settings>,
+    cache: Cache<Fingerprint, Arc<Api>>,
+}
+
+impl Schemas {
+    pub fn new(settings: Arc<Settings>) -> Arc<Self> {
+        let cache = Cache::builder()
+            .max_capacity(CACHE_BYTES)
+            .eviction_policy(EvictionPolicy::lru())
+            // Even the largest schema is kept, or every new operation would rebuild it.
+            .weigher(|_, api: &Arc<Api>| api.bytes().min(CACHE_BYTES as usize / 2) as u32)
+            .build();
+        Arc::new(Self { settings, cache })
+    }
+
+    /// Builds the shape's schema unless it is cached, which proves that it can be built.
+    pub fn prove(&self, shape: &Shape) -> Result<()> {
+        self.get(shape).map(drop)
+    }
+
+    /// With federation on, this is the subgraph's SDL.
+    pub fn sdl(&self, shape: &Shape) -> Result<String> {
+        type_system::sdl(&generate(shape, &self.settings)?, self.settings.federation)
+    }
+
+    /// Blocks while the schema is built, here or on another thread.
+    pub(in crate::graphql) fn get(&self, shape: &Shape) -> Result<Arc<Api>> {
+        let build = || {
+            let types = generate(shape, &self.settings)?;
+            let api = Api::new(&types)?;
+            type_system::check(&types)?;
+            tracing::debug!(target: "plinth::schema", shape = %shape.fingerprint(), "built a schema");
+            metrics::counter!("plinth_schemas_built_total").increment(1);
+            Ok(Arc::new(api))
+        };
+        self.cache.try_get_with(shape.fingerprint(), build).map_err(Arc::unwrap_or_clone)
+    }
+}
