@@ -141,10 +141,9 @@ impl Run<'_> {
             if shown.is_empty() {
                 return Ok(Fetched::default());
             }
-            let ids =
-                |column| shown.iter().map(|row| rows.get(*row, column).as_id().unwrap_or(RecordId::NONE));
-            let ids: Vec<RecordId> =
-                ids(if let Work::Lookup(column) = step.work { column } else { 0 }).collect();
+            let column = if let Work::Lookup(column) = step.work { column } else { 0 };
+            let ids: Vec<_> =
+                shown.iter().map(|row| rows.get(*row, column).as_id().unwrap_or(RecordId::NONE)).collect();
             let mut fetched = match (&step.work, &step.children) {
                 (Work::Lookup(_), Children::Records(fetches)) => {
                     let items = (0..ids.len()).map(|index| Item::Object { level: 0, index }).collect();

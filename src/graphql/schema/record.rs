@@ -9,7 +9,7 @@ use super::resolver::{Resolver, Topic};
 use crate::access::{Rule, Shape};
 use crate::graphql::call::Call;
 use crate::metadata::{Action, Derived, Field, Lookup, Object, Relation, RelationKind};
-use crate::value::{FieldId, ObjectId};
+use crate::value::FieldId;
 
 pub(super) fn declare(api: &mut Builder<'_>, object: &Arc<Object>) {
     let shape = api.shape;
@@ -117,16 +117,6 @@ pub(super) fn readable_relations<'a>(
     shape: &'a Shape,
     object: &'a Object,
 ) -> impl Iterator<Item = (&'a Arc<Relation>, &'a Arc<Object>)> {
-    let reads = |object: ObjectId, key| {
-        shape.allows(object, Action::Read) && shape.allows_field(object, key, Action::Read)
-    };
-    let visible = object.relations.iter().filter(move |relation| match relation.kind {
-        RelationKind::ManyToMany { junction, target_key } => {
-            reads(junction, relation.foreign_key)
-                && reads(junction, target_key)
-                && reads(relation.target, FieldId::ID)
-        }
-        RelationKind::HasMany | RelationKind::HasOne => reads(relation.target, relation.foreign_key),
-    });
+    let visible = object.relations.iter().filter(|relation| shape.allows_relation(relation));
     visible.filter_map(|relation| Some((relation, shape.registry().find(relation.target)?)))
 }
