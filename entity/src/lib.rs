@@ -6,6 +6,7 @@
 pub mod actor_roles;
 pub mod api_keys;
 pub mod declared_metadata;
+pub mod identities;
 pub mod role_permissions;
 pub mod roles;
 pub mod schema_sync_log;

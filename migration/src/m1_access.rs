@@ -1,4 +1,4 @@
-//! Roles, who holds them, and API keys.
+//! Roles, who holds them, API keys, and the subjects of tokens.
 
 use sea_orm_migration::prelude::*;
 use sea_orm_migration::schema::*;
@@ -27,6 +27,9 @@ impl MigrationTrait for Migration {
         let held = vec![big_integer("tenant_id"), uuid("actor_id"), text("role")];
         manager.create_table(table("actor_roles", &["tenant_id", "actor_id", "role"], held)).await?;
         manager.create_index(index("actor_roles", &["tenant_id", "role"])).await?;
+
+        let subjects = vec![big_integer("tenant_id"), text("issuer"), text("subject"), uuid("actor_id")];
+        manager.create_table(table("identities", &["tenant_id", "issuer", "subject"], subjects)).await?;
 
         let keys = vec![
             big_integer("tenant_id"),

@@ -1,5 +1,6 @@
 //! All SQL, in both dialects.
 
+pub(crate) mod access;
 pub(crate) mod changes;
 pub(crate) mod codec;
 mod driver;
