@@ -47,6 +47,12 @@ impl Context {
         Ok(Self { settings, builder })
     }
 
+    /// Runs the built-in demo if nothing else is declared.
+    pub fn or_demo(mut self) -> Self {
+        self.builder.demo = self.builder.declares_nothing();
+        self
+    }
+
     pub fn builder(&self) -> GatewayBuilder {
         self.builder.clone().settings(self.settings.clone())
     }

@@ -1,9 +1,14 @@
 //! The command line. Each command is one file, with its arguments and a `run`.
 
 mod context;
+mod dev;
 mod key;
 mod logging;
+mod schema;
+mod serve;
+mod sync;
 mod tenant;
+mod workflow;
 
 use std::process::ExitCode;
 
@@ -26,18 +31,34 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Sync, seed and serve on loopback, with a key and a GraphiQL link; reload when a file changes
+    Dev(dev::Command),
+    /// Sync and serve, for production
+    Serve(serve::Command),
+    /// Print the GraphQL schema
+    Schema(schema::Command),
+    /// Apply the declared schema to the database
+    Sync(sync::Command),
     /// Create API keys
     #[command(subcommand)]
     Key(key::Command),
     /// Create, change and list tenants
     #[command(subcommand)]
     Tenant(tenant::Command),
+    /// Run scheduled workflows
+    #[command(subcommand)]
+    Workflow(workflow::Command),
 }
 
 impl Command {
     async fn run(self, context: Context) -> Result<()> {
         match self {
+            Self::Dev(command) => command.run(context).await,
             Self::Key(command) => command.run(context).await,
+            Self::Schema(command) => command.run(context).await,
+            Self::Serve(command) => command.run(context).await,
+            Self::Sync(command) => command.run(context).await,
+            Self::Workflow(command) => command.run(context).await,
             Self::Tenant(command) => command.run(context).await,
         }
     }

@@ -30,7 +30,7 @@ pub(super) struct Change {
 
 impl Change {
     fn options(&self) -> Result<TenantOptions> {
-        let mut options = TenantOptions { time_zone: self.time_zone.clone(), ..TenantOptions::default() };
+        let mut options = self.time_zone.iter().fold(TenantOptions::default(), TenantOptions::time_zone);
         for pair in &self.env {
             let (name, value) =
                 pair.split_once('=').ok_or_else(|| Error::bad_input("--env takes NAME=VALUE"))?;
@@ -51,7 +51,14 @@ impl Command {
                 let options = change.options()?;
                 context.open().await?.update_tenant(&change.name, options).await
             }
-            Self::List => todo!(),
+            Self::List => {
+                for tenant in context.open().await?.parts.services.catalog.tenants().await? {
+                    let zone = tenant.time_zone.iana_name().unwrap_or("UTC");
+                    let env: Vec<&str> = tenant.env.keys().map(String::as_str).collect();
+                    print(format!("{}\t{zone}\t{}", tenant.name, env.join(",")).trim_end())?;
+                }
+                Ok(())
+            }
         }
     }
 }

@@ -1,28 +1,25 @@
 //! What whoever runs the gateway may do without a credential: make tenants and keys.
 
-use std::collections::BTreeMap;
-
 use super::Gateway;
+use crate::catalog::TenantSettings;
 use crate::error::Result;
+use crate::identity::Enrolment;
 use crate::settings::Secret;
 
 /// What to set on a tenant. Whatever is left out stays as it is.
 #[derive(Clone, Default)]
-pub struct TenantOptions {
-    pub(crate) time_zone: Option<String>,
-    pub(crate) env: BTreeMap<String, String>,
-}
+pub struct TenantOptions(TenantSettings);
 
 impl TenantOptions {
     /// The IANA zone in which the tenant's days begin. A new tenant has UTC.
     pub fn time_zone(mut self, name: impl Into<String>) -> Self {
-        self.time_zone = Some(name.into());
+        self.0.time_zone = Some(name.into());
         self
     }
 
     /// The tenant's own value for `${env.NAME}`. An empty value removes it.
     pub fn env(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.env.insert(name.into(), value.into());
+        self.0.env.insert(name.into(), value.into());
         self
     }
 }
@@ -31,15 +28,16 @@ impl TenantOptions {
 #[derive(Clone, Debug)]
 pub struct NewKey {
     tenant: String,
-    email: String,
-    roles: Vec<String>,
-    agent: bool,
+    user: Enrolment,
 }
 
 impl NewKey {
     /// A key for the user of this address in the `default` tenant, who is created if new.
     pub fn new(email: impl Into<String>) -> Self {
-        Self { tenant: "default".to_owned(), email: email.into(), roles: Vec::new(), agent: false }
+        Self {
+            tenant: "default".to_owned(),
+            user: Enrolment { email: email.into(), roles: Vec::new(), agent: false },
+        }
     }
 
     /// The user's tenant.
@@ -50,13 +48,13 @@ impl NewKey {
 
     /// Roles to give the user, beside any that they have.
     pub fn roles(mut self, roles: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.roles.extend(roles.into_iter().map(Into::into));
+        self.user.roles.extend(roles.into_iter().map(Into::into));
         self
     }
 
     /// Whether a new user is an agent.
     pub fn agent(mut self, agent: bool) -> Self {
-        self.agent = agent;
+        self.user.agent = agent;
         self
     }
 }
@@ -76,16 +74,19 @@ pub struct ApiKey {
 impl Gateway {
     /// Adds a tenant.
     pub async fn create_tenant(&self, name: &str, options: TenantOptions) -> Result<()> {
-        todo!()
+        self.parts.services.catalog.create_tenant(name, &options.0).await.map(drop)
     }
 
     /// Changes a tenant's time zone or `env` values.
     pub async fn update_tenant(&self, name: &str, options: TenantOptions) -> Result<()> {
-        todo!()
+        self.parts.services.catalog.set_tenant(name, &options.0).await.map(drop)
     }
 
     /// Makes an API key, and its user if there is none.
     pub async fn create_key(&self, key: NewKey) -> Result<ApiKey> {
-        todo!()
+        let services = &self.parts.services;
+        let tenant = services.catalog.tenant_named(&key.tenant).await?;
+        let issued = services.identity.enrol(tenant.id, &key.user).await?;
+        Ok(ApiKey { id: issued.id.to_string(), user_id: issued.user.to_string(), secret: issued.secret })
     }
 }

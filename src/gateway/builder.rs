@@ -1,26 +1,50 @@
-//! Describing a gateway, and putting its parts together.
+//! Describing a gateway: what it declares, and what it runs with.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Gateway;
-use crate::error::Result;
+use crate::automation::{HandlerContext, Handlers};
+use crate::catalog::{Declaration, Mode};
+use crate::error::{Error, ErrorCode, Result};
+use crate::metadata::{self, Definitions, Files, Options, Problems, Registry};
 use crate::settings::{Secret, Settings};
-use crate::value::{Clock, SystemClock};
+use crate::value::{Clock, Json, SystemClock};
 
 /// Describes a [`Gateway`].
 #[derive(Clone)]
 #[must_use]
 pub struct GatewayBuilder {
     pub(crate) config: Option<PathBuf>,
-    pub(crate) settings: Option<Settings>,
+    /// Whether the built-in demo stands in for a config folder.
+    pub(crate) demo: bool,
     pub(crate) database: Option<Secret>,
-    pub(crate) clock: Arc<dyn Clock>,
+    settings: Option<Settings>,
+    pub(super) clock: Arc<dyn Clock>,
+    /// What is declared in Rust.
+    definitions: Definitions,
+    pub(super) handlers: Handlers,
+}
+
+/// An application whose files and Rust declarations have been read and checked.
+pub(crate) struct Application {
+    pub files: Files,
+    pub declaration: Declaration,
+    pub registry: Arc<Registry>,
+    pub warnings: Problems,
 }
 
 impl Default for GatewayBuilder {
     fn default() -> Self {
-        Self { config: None, settings: None, database: None, clock: Arc::new(SystemClock) }
+        Self {
+            config: None,
+            demo: false,
+            database: None,
+            settings: None,
+            clock: Arc::new(SystemClock),
+            definitions: Definitions::default(),
+            handlers: Handlers::default(),
+        }
     }
 }
 
@@ -49,21 +73,86 @@ impl GatewayBuilder {
         self
     }
 
-    /// Connects, syncs the schema, and starts the background work.
+    /// A function that triggers, workflows and custom actions call by `name`.
+    /// An error from it rolls the transaction back.
+    pub fn handler<F>(
+        mut self,
+        name: &str,
+        handler: impl Fn(HandlerContext) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Json>> + Send + 'static,
+    {
+        self.handlers.add(name, handler);
+        self
+    }
+
+    /// Connects, syncs the schema, and starts the background work, which runs until [`Gateway::shutdown`].
+    ///
+    /// With no config folder and no declarations, it serves the metadata that the database holds.
     pub async fn start(self) -> Result<Gateway> {
-        self.open().await
+        let gateway = self.open().await?;
+        gateway.start_background_work();
+        Ok(gateway)
     }
 
     /// Connects and syncs, with no background work: what a command that runs and ends needs.
     pub(crate) async fn open(self) -> Result<Gateway> {
-        todo!()
+        // Syncing nothing would demote everything, only because the command ran in the wrong folder.
+        if self.declares_nothing() {
+            let gateway = self.connect().await?;
+            return match gateway.parts.services.catalog.tenant_named("default").await {
+                Err(error) if error.code() == ErrorCode::NotFound => Err(no_application()),
+                found => found.map(|_| gateway),
+            };
+        }
+        let application = self.application()?;
+        application.warn();
+        let gateway = self.connect().await?;
+        gateway.parts.services.catalog.sync(&application.declaration, Mode::Serve).await?;
+        Ok(gateway)
+    }
+
+    pub(crate) fn declares_nothing(&self) -> bool {
+        self.config.is_none() && !self.demo && self.definitions == Definitions::default()
+    }
+
+    pub(crate) fn files(&self) -> Result<Files> {
+        match &self.config {
+            Some(folder) => Files::from_dir(folder),
+            None if self.demo => Ok(Files::demo()),
+            None if self.declares_nothing() => Err(no_application()),
+            None => Ok(Files::from_memory([])),
+        }
+    }
+
+    /// Needs no database, and reports every problem at once.
+    pub(crate) fn application(&self) -> Result<Application> {
+        let (files, lenient) = (self.files()?, self.load_settings()?.lenient);
+        let mut problems = Problems::default();
+        let definitions = metadata::load(&files, self.definitions.clone(), &mut problems);
+        match metadata::resolve(&definitions, None, Options { lenient, ..Options::default() }) {
+            Ok(resolved) if !problems.has_errors() => {
+                problems.append(resolved.warnings);
+                let declaration = Declaration { definitions, lenient };
+                return Ok(Application {
+                    files,
+                    declaration,
+                    registry: resolved.registry,
+                    warnings: problems,
+                });
+            }
+            Ok(resolved) => problems.append(resolved.warnings),
+            Err(more) => problems.append(more),
+        }
+        Err(problems.into())
     }
 
     pub(crate) fn load_settings(&self) -> Result<Settings> {
         let mut settings = match (&self.settings, &self.config) {
             (Some(settings), _) => settings.clone(),
             (None, Some(folder)) => Settings::load(folder)?,
-            (None, None) => Settings::load(".")?,
+            (None, None) => Settings::from_env()?,
         };
         if let Some(url) = &self.database {
             settings.database.url = url.clone();
@@ -71,4 +160,19 @@ impl GatewayBuilder {
         settings.validate()?;
         Ok(settings)
     }
+}
+
+impl Application {
+    pub fn warn(&self) {
+        if !self.warnings.is_empty() {
+            tracing::warn!("Some of what is declared is left out\n\n{}", self.warnings);
+        }
+    }
+}
+
+fn no_application() -> Error {
+    Error::not_found(
+        "There is no `config` folder here. Name one with --config, make one with `plinth init`, \
+         or try the demo with `plinth dev`",
+    )
 }

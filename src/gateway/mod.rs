@@ -1,6 +1,7 @@
 //! A running gateway: the parts put together, and what programs that embed Plinth hold.
 
 mod admin;
+mod assembly;
 mod builder;
 
 use std::sync::Arc;
@@ -9,12 +10,14 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use admin::{ApiKey, NewKey, TenantOptions};
+pub(crate) use builder::Application;
 pub use builder::GatewayBuilder;
 
-use crate::error::Result;
-use crate::graphql::{Engine, Schemas, Services};
+use crate::automation::Operations;
+use crate::error::Error;
+use crate::graphql::{Engine, Request, Response, Schemas, Services};
 use crate::settings::Settings;
-use crate::value::{Clock, Json};
+use crate::value::{Json, JsonMap};
 
 /// A gateway on one database. Clones share it.
 #[derive(Clone)]
@@ -24,7 +27,6 @@ pub struct Gateway {
 
 pub(crate) struct Parts {
     pub settings: Arc<Settings>,
-    pub clock: Arc<dyn Clock>,
     pub services: Services,
     pub schemas: Arc<Schemas>,
     pub engine: Engine,
@@ -32,6 +34,8 @@ pub(crate) struct Parts {
     pub stopping: CancellationToken,
     /// The work that a shutdown waits for.
     pub tasks: TaskTracker,
+    /// Automation holds this weakly, since the engine holds automation.
+    _operations: Arc<dyn Operations>,
 }
 
 impl Gateway {
@@ -47,7 +51,24 @@ impl Gateway {
 
     /// Runs a query or mutation as the holder of an API key or token, and returns the GraphQL response.
     pub async fn execute(&self, credential: &str, query: &str, variables: Json) -> Json {
-        todo!()
+        let Parts { services, engine, settings, .. } = &*self.parts;
+        let id: Arc<str> = uuid::Uuid::now_v7().simple().to_string().into();
+        let run = async {
+            let variables = match variables {
+                Json::Object(variables) => variables,
+                Json::Null => JsonMap::new(),
+                _ => return Err(Error::bad_input("`variables` must be an object")),
+            };
+            let principal = services.identity.authenticate(Some(credential)).await?;
+            let request = Request { query: query.into(), variables, id: id.clone(), ..Request::default() };
+            Ok(engine.execute(&principal, &request).await)
+        };
+        let outcome = tokio::time::timeout(settings.limits.request_time(), run).await;
+        let outcome = outcome.unwrap_or_else(|_| Err(settings.limits.out_of_time()));
+        let response = outcome.unwrap_or_else(|error| Response::refusal(error, &id));
+        serde_json::from_slice(&response.body)
+            .or_else(|error| serde_json::from_slice(&Response::refusal(Error::internal(error), &id).body))
+            .unwrap_or_default()
     }
 
     /// Stops serving, ends the background work, and waits for what has begun.

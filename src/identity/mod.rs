@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
+pub(crate) use assignments::role_name;
 use cache::{Cache, Digest, Verified};
 pub(crate) use keys::IssuedKey;
 use tokens::Issuers;
@@ -23,7 +24,7 @@ use crate::catalog::{Catalog, Change};
 use crate::error::{Error, ErrorCode, Result};
 use crate::records::{Records, Session};
 use crate::store::access::holders::{self, Holder};
-use crate::value::Clock;
+use crate::value::{Clock, TenantId};
 
 /// Longer than any key, and than any token that fits in a proxy's headers.
 const LONGEST_CREDENTIAL: usize = 16 << 10;
@@ -121,7 +122,7 @@ impl Identity {
         Ok(Verified { principal, expires_at: None, signed_by: None })
     }
 
-    async fn tenant_id(&self, name: &str, if_missing: &str) -> Result<crate::value::TenantId> {
+    async fn tenant_id(&self, name: &str, if_missing: &str) -> Result<TenantId> {
         match self.0.catalog.tenant_named(name).await {
             Ok(tenant) => Ok(tenant.id),
             Err(error) if error.code() == ErrorCode::NotFound => Err(refuse(if_missing)),

@@ -72,9 +72,8 @@ fn lost_a_race(error: &Error) -> bool {
 
 /// Addresses are unique ignoring case, so they are found that way too.
 pub(super) async fn user_by_email(session: &Session, email: &str) -> Result<Option<RecordId>> {
-    let test = |test| Filter::Field(FieldId::USER_EMAIL, test);
     let literal = email.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");
-    find_user(session, &test(Test::Like(literal))).await
+    find_user(session, &Filter::Field(FieldId::USER_EMAIL, Test::Like(literal))).await
 }
 
 async fn find_user(session: &Session, filter: &Filter) -> Result<Option<RecordId>> {

@@ -2,7 +2,6 @@
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::{Request, State};
@@ -14,12 +13,13 @@ use tokio::time::{Instant, timeout_at};
 use tracing::Instrument;
 
 use super::media::{self, Content, Media};
-use super::params::{Operations, Params};
+use super::params::{self, Operations, Params};
 use super::reply::{Refusal, Reply, RequestId};
-use super::{Server, body, multipart, telemetry};
+use super::{Server, body, json, multipart, telemetry};
 use crate::access::Principal;
 use crate::error::{Error, Result};
 use crate::graphql::{self, Upload};
+use crate::value::Json;
 
 pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response {
     let started = Instant::now();
@@ -32,8 +32,7 @@ pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) 
         head: &head,
         id: &id,
         media: accepted.unwrap_or(Media::Json),
-        deadline: started
-            + Duration::from_millis(server.parts.settings.limits.request_ms.min(u32::MAX.into())),
+        deadline: started + server.parts.settings.limits.request_time(),
     };
 
     let answered = async {
@@ -91,16 +90,16 @@ impl Exchange<'_> {
         }
     }
 
-    async fn read(&self, body: &mut Body) -> Result<(crate::value::Json, Arc<[Upload]>), Refusal> {
+    async fn read(&self, body: &mut Body) -> Result<(Json, Arc<[Upload]>), Refusal> {
         let limits = &self.server.parts.settings.limits;
         if self.head.method == Method::GET {
             let query = self.head.uri.query().unwrap_or_default();
-            return Ok((super::params::from_query_string(query, limits)?, Arc::default()));
+            return Ok((params::from_query_string(query, limits)?, Arc::default()));
         }
         match Content::of(&self.head.headers)? {
             Content::Json => {
                 let bytes = body::read(body, limits.body_bytes).await?;
-                Ok((super::json::parse(&bytes, "The body", limits)?, Arc::default()))
+                Ok((json::parse(&bytes, "The body", limits)?, Arc::default()))
             }
             Content::Multipart(boundary) => Box::pin(multipart::read(body, boundary, limits)).await,
         }
@@ -121,7 +120,7 @@ impl Exchange<'_> {
             };
             // An operation that is out of time before it starts must not start.
             if Instant::now() >= self.deadline {
-                return Err(self.late());
+                return Err(self.server.parts.settings.limits.out_of_time());
             }
             self.in_time(self.server.parts.engine.execute(principal, &request)).await
         };
@@ -129,11 +128,6 @@ impl Exchange<'_> {
     }
 
     async fn in_time<T>(&self, work: impl Future<Output = T>) -> Result<T> {
-        timeout_at(self.deadline, work).await.map_err(|_| self.late())
-    }
-
-    fn late(&self) -> Error {
-        let limit = self.server.parts.settings.limits.request_ms;
-        Error::limit("request_ms", format_args!("The request took longer than {limit} ms"))
+        timeout_at(self.deadline, work).await.map_err(|_| self.server.parts.settings.limits.out_of_time())
     }
 }

@@ -94,7 +94,7 @@ impl Reply {
     }
 
     pub fn one(graphql::Response { body, outcome, codes }: graphql::Response, media: Media) -> Self {
-        let has_no_data = || body.starts_with(br#"{"data":null"#) || body.ends_with(br#""data":null}"#);
+        let has_no_data = || body.starts_with(br#"{"data":null"#);
         let status = match (outcome, codes.first().copied()) {
             (Outcome::Executed, Some(ErrorCode::Unavailable)) if has_no_data() => {
                 StatusCode::SERVICE_UNAVAILABLE

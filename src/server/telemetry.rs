@@ -62,6 +62,10 @@ pub(super) fn count(reply: &Reply, elapsed: Duration) {
 async fn sample(server: &Server) {
     let services = &server.parts.services;
     gauge!("plinth_requests_in_progress").set(server.admission.in_progress() as f64);
+    let pool = services.records.database.usage();
+    gauge!("plinth_pool_connections", "state" => "idle").set(pool.idle as f64);
+    gauge!("plinth_pool_connections", "state" => "busy").set(pool.busy as f64);
+    gauge!("plinth_pool_waiting").set(pool.waiting as f64);
     let caches = [
         ("credentials", services.identity.cached_credentials()),
         ("persisted_queries", server.documents.persisted()),

@@ -1,6 +1,10 @@
 //! Bounds on what one request, script or tenant may use.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
 
 /// The `[limits]` table. Past a limit, the answer is `LIMIT_EXCEEDED` and names its key.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,6 +47,17 @@ pub struct Limits {
     pub socket_subscriptions: usize,
     /// The events that a subscriber may fall behind by.
     pub subscription_backlog: usize,
+}
+
+impl Limits {
+    /// Capped at some weeks, so that a deadline cannot overflow.
+    pub(crate) fn request_time(&self) -> Duration {
+        Duration::from_millis(self.request_ms.min(u32::MAX.into()))
+    }
+
+    pub(crate) fn out_of_time(&self) -> Error {
+        Error::limit("request_ms", format_args!("The request took longer than {} ms", self.request_ms))
+    }
 }
 
 impl Default for Limits {

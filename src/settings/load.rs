@@ -28,9 +28,17 @@ impl Settings {
             }
             Err(error) => return Err(Error::bad_input(format!("Cannot read {}: {error}", file.display()))),
         };
-        let mut figment = Figment::from(Toml::string(&text));
+        let figment = Figment::from(Toml::string(&text));
         extract(&figment).map_err(|error| error.at(file.display()))?;
+        Self::with_variables(figment, folder)
+    }
 
+    /// Reads the environment alone.
+    pub fn from_env() -> Result<Self> {
+        Self::with_variables(Figment::new(), Path::new(""))
+    }
+
+    fn with_variables(mut figment: Figment, folder: &Path) -> Result<Self> {
         let mut from_variables = Vec::new();
         for (variable, key, value) in variables()? {
             figment = figment.merge(Serialized::default(&key, value));

@@ -74,10 +74,6 @@ pub struct ChangeSettings {
 pub struct CacheSettings {
     /// The tenants whose metadata is held.
     pub tenants: u64,
-    /// The GraphQL schemas held, one for each distinct set of metadata and grants.
-    pub schemas: u64,
-    /// The planned operations held.
-    pub plans: u64,
     /// The keys and tokens held once they are verified.
     pub credentials: u64,
     /// The text of automatic persisted queries held.
@@ -86,12 +82,6 @@ pub struct CacheSettings {
 
 impl Default for CacheSettings {
     fn default() -> Self {
-        Self {
-            tenants: 10_000,
-            schemas: 256,
-            plans: 10_000,
-            credentials: 100_000,
-            persisted_query_bytes: 16 << 20,
-        }
+        Self { tenants: 10_000, credentials: 100_000, persisted_query_bytes: 16 << 20 }
     }
 }

@@ -1,0 +1,98 @@
+//! API keys.
+
+use jiff::Timestamp;
+use serde_json::json;
+use uuid::Uuid;
+
+use crate::error::{Error, Result};
+use crate::graphql::call::Call;
+use crate::graphql::schema::{Builder, field};
+use crate::metadata::Capability;
+use crate::store::access::keys::{self, Key};
+use crate::value::{Json, Type, Value};
+
+pub(super) fn declare(api: &mut Builder<'_>) {
+    if !api.shape.has(Capability::ManageAccess) {
+        return;
+    }
+    api.object("SysApiKey").fields(&[
+        ("id", "ID!"),
+        ("label", "String"),
+        ("userId", "ID!"),
+        ("user", "User"),
+        ("createdAt", "DateTime!"),
+        ("expiresAt", "DateTime"),
+        ("revokedAt", "DateTime"),
+    ]);
+    api.object("SysApiKeyConnection").fields(&[("nodes", "[SysApiKey!]!"), ("pageInfo", "PageInfo!")]);
+    api.object("SysNewApiKey")
+        .field(field("id", "ID!"))
+        .field(field("secret", "String!").doc("The key itself. It is shown this once."));
+    api.object("SysQuery").field(
+        field("apiKeys", "SysApiKeyConnection!")
+            .doc("Newest first, the revoked and expired ones too.")
+            .arg("userId", "ID")
+            .arg("first", "Int")
+            .arg("after", "String")
+            .resolve(list),
+    );
+    api.object("Mutation")
+        .field(
+            field("sysCreateApiKey", "SysNewApiKey")
+                .arg("userId", "ID!")
+                .arg("label", "String")
+                .arg("expiresAt", "DateTime")
+                .resolve(create),
+        )
+        .field(field("sysRevokeApiKey", "ID").arg("id", "ID!").resolve(revoke));
+}
+
+async fn list(call: Call) -> Result<Json> {
+    call.caller().require(Capability::ManageAccess)?;
+    let user = (!call.raw("userId").is_null()).then(|| call.id("userId"));
+    let after = call.raw("after").as_str().map(Uuid::try_parse).transpose();
+    let after = after.map_err(|_| Error::bad_input("after: this is not a cursor of apiKeys"))?;
+    let size = call.page_size()?;
+    let mut keys = keys::list(&call.session.conn, call.caller().tenant.id, user, after, size + 1).await?;
+    let has_next = keys.len() > size;
+    keys.truncate(size);
+    Ok(json!({
+        "nodes": keys.iter().map(describe).collect::<Json>(),
+        "pageInfo": {
+            "hasNextPage": has_next,
+            "hasPreviousPage": after.is_some(),
+            "startCursor": keys.first().map(|key| key.id),
+            "endCursor": keys.last().map(|key| key.id),
+        },
+    }))
+}
+
+fn describe(key: &Key) -> Json {
+    let time = |micros| Timestamp::from_microsecond(micros).ok();
+    json!({
+        "id": key.id,
+        "label": key.name,
+        "userId": key.actor_id,
+        "user": key.actor_id,
+        "createdAt": time(key.created_at),
+        "expiresAt": key.expires_at.and_then(time),
+        "revokedAt": key.revoked_at.and_then(time),
+    })
+}
+
+async fn create(call: Call) -> Result<Json> {
+    call.caller().require(Capability::ManageAccess)?;
+    let expires_at = match call.value("expiresAt", &Type::DateTime)? {
+        Value::DateTime(end) => Some(end),
+        _ => None,
+    };
+    let identity = &call.services.identity;
+    let key = identity.create_key(&call.session, call.id("userId"), call.arg("label")?, expires_at).await?;
+    Ok(json!({ "id": key.id, "secret": key.secret.expose() }))
+}
+
+async fn revoke(call: Call) -> Result<Json> {
+    call.caller().require(Capability::ManageAccess)?;
+    let id = call.raw("id").as_str().unwrap_or_default();
+    Ok(json!(call.services.identity.revoke_key(&call.session, id).await?))
+}
