@@ -14,6 +14,7 @@ pub(crate) use rule::Rule;
 pub(crate) use shape::Shape;
 
 use crate::error::{Error, Result};
+use crate::formula::Inputs;
 use crate::metadata::{Capability, Registry};
 use crate::value::{RecordId, TenantId};
 
@@ -61,6 +62,12 @@ impl Caller {
 
     pub fn today(&self) -> jiff::civil::Date {
         self.tenant.time_zone.to_datetime(self.now).date()
+    }
+
+    /// What an expression knows before it is given a record.
+    pub fn inputs(&self) -> Inputs<'_> {
+        let zone = &self.tenant.time_zone;
+        Inputs { record: None, prior: None, now: self.now, zone, user: self.user, known: &[] }
     }
 
     pub fn require(&self, capability: Capability) -> Result<()> {

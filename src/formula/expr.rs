@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Op;
+use super::{Op, Pattern};
 use crate::value::{FieldId, ObjectId, Type, Value};
 
 /// An expression that has passed the type checker.
@@ -31,16 +31,17 @@ pub(crate) enum Kind {
     Rollup(Box<Rollup>),
     IsNew,
     Now,
-    CurrentUser,
-    Submitter,
+    /// The id of a user.
+    Actor(Actor),
     Env(String),
     Handler(String, Vec<Expr>),
     /// Null if any argument is.
     Apply(Op, Vec<Expr>),
-    /// The operands have one type, though decimals may differ in places.
+    /// The operands have one type.
     Compare(Comparison, Box<Expr>, Box<Expr>),
     /// Never null. The values are of the operand's type, and none is null.
     In(Box<Expr>, Vec<Value>),
+    Regex(Box<Expr>, Arc<Pattern>),
     IsNull(Box<Expr>),
     Not(Box<Expr>),
     And(Vec<Expr>),
@@ -50,6 +51,13 @@ pub(crate) enum Kind {
     Coalesce(Vec<Expr>),
     /// Looks a text up in a table; null if it is not there. Options become values and ranks this way.
     Map(Box<Expr>, Vec<(String, Value)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Actor {
+    CurrentUser,
+    Submitter,
+    Approver,
 }
 
 /// A field that an expression reads.
@@ -101,6 +109,10 @@ impl Expr {
         let entries = match &kind {
             Kind::In(_, values) => values.len() / 4,
             Kind::Map(_, entries) => entries.len() / 2,
+            Kind::Literal(Value::Text(text)) => text.len() / 64,
+            Kind::Regex(..) => 50,
+            // SQL needs the right side twice.
+            Kind::Compare(Comparison::Matches, _, right) => right.size,
             _ => 0,
         };
         let mut expr = Self { ty, kind, size: 0, depth: 0 };
@@ -114,6 +126,35 @@ impl Expr {
 
     pub fn literal(value: Value, ty: Type) -> Self {
         Self::new(Kind::Literal(value), ty)
+    }
+
+    pub(super) fn text(text: &str) -> Self {
+        Self::literal(Value::Text(text.to_owned()), Type::Text)
+    }
+
+    pub(super) fn int(number: i64) -> Self {
+        Self::literal(Value::Int(number), Type::Int)
+    }
+
+    pub(super) fn apply(op: Op, arguments: impl Into<Vec<Self>>, ty: Type) -> Self {
+        Self::new(Kind::Apply(op, arguments.into()), ty)
+    }
+
+    pub(super) fn compared(self, comparison: Comparison, other: Self) -> Self {
+        Self::new(Kind::Compare(comparison, Box::new(self), Box::new(other)), Type::Bool)
+    }
+
+    pub(super) fn null_test(self) -> Self {
+        Self::new(Kind::IsNull(Box::new(self)), Type::Bool)
+    }
+
+    /// This value, or `fallback` in place of null.
+    pub(super) fn or(self, fallback: Value) -> Self {
+        if self.as_literal().is_some_and(|value| !value.is_null()) {
+            return self;
+        }
+        let ty = self.ty.clone();
+        Self::new(Kind::Coalesce(vec![self, Self::literal(fallback, ty.clone())]), ty)
     }
 
     /// True where every condition is. None if there are no conditions.
@@ -156,9 +197,9 @@ impl Expr {
     pub fn children(&self) -> Vec<&Self> {
         match &self.kind {
             Kind::Literal(_) | Kind::Field { .. } | Kind::Prior(_) | Kind::Env(_) => Vec::new(),
-            Kind::IsNew | Kind::Now | Kind::CurrentUser | Kind::Submitter => Vec::new(),
+            Kind::IsNew | Kind::Now | Kind::Actor(_) => Vec::new(),
             Kind::Follow(inner, _) | Kind::In(inner, _) | Kind::Map(inner, _) => vec![inner],
-            Kind::IsNull(inner) | Kind::Not(inner) => vec![inner],
+            Kind::IsNull(inner) | Kind::Not(inner) | Kind::Regex(inner, _) => vec![inner],
             Kind::Rollup(rollup) => rollup.value.iter().chain(&rollup.filter).collect(),
             Kind::Compare(_, left, right) => vec![left, right],
             Kind::Handler(_, items) | Kind::Apply(_, items) => items.iter().collect(),

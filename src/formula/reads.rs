@@ -47,6 +47,14 @@ impl Expr {
         })
     }
 
+    /// Whether the value comes from literals and `env` alone, so that no record or caller can choose it.
+    pub fn is_fixed(&self) -> bool {
+        !self.contains(&|node| {
+            node.field().is_some()
+                || matches!(node.kind, Kind::Rollup(_) | Kind::IsNew | Kind::Actor(_) | Kind::Handler(..))
+        })
+    }
+
     /// Whether the expression itself names the option of `choices` with this id.
     pub fn uses_option(&self, choices: &Choices, id: &str) -> bool {
         let (ty, values) = match &self.kind {

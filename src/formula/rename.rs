@@ -1,5 +1,6 @@
 //! Keeps an expression's text in step with the names of what it mentions.
 
+use super::lexer::{quote_name, quote_text};
 use super::{Checked, Span};
 use crate::value::{FieldId, ObjectId};
 
@@ -23,8 +24,21 @@ pub(crate) struct Mention {
 }
 
 impl<T> Checked<T> {
-    /// `source`, which is the text that was checked, with every mention of `renamed` spelt `name`.
-    pub fn renamed(&self, source: &str, renamed: &Named, name: &str) -> String {
-        todo!()
+    /// `source`, which is the text that was checked, with each mention spelt as `new_name` says, if it does.
+    pub fn respelled(&self, source: &str, new_name: &mut dyn FnMut(&Named) -> Option<String>) -> String {
+        let mut mentions: Vec<&Mention> = self.mentions.iter().collect();
+        mentions.sort_by_key(|mention| mention.span.start);
+        let (mut text, mut done) = (String::new(), 0);
+        for Mention { span, named } in mentions {
+            // A place that was checked twice is already behind us.
+            let (Some(before), Some(name)) = (source.get(done..span.start), new_name(named)) else {
+                continue;
+            };
+            text += before;
+            text +=
+                &if matches!(named, Named::Option { .. }) { quote_text(&name) } else { quote_name(&name) };
+            done = span.end;
+        }
+        text + source.get(done..).unwrap_or_default()
     }
 }

@@ -42,7 +42,7 @@ pub(crate) enum Context<'a> {
     Role,
     /// A filter of a list view or widget.
     View,
-    /// Part of a workflow. Like a rule, and it may call these handlers.
+    /// Part of a workflow. Like a rule, and it may call these handlers. `submitter` allows `approver` too.
     Workflow { handlers: &'a [String], env: bool, submitter: bool },
 }
 
@@ -53,4 +53,35 @@ pub(crate) struct Site<'a> {
     /// The object whose record the expression is about.
     pub object: ObjectId,
     pub context: Context<'a>,
+}
+
+/// A scope with some objects and fields left out, so that errors and suggestions do not reveal them.
+pub(crate) struct Masked<'a> {
+    pub scope: &'a dyn Scope,
+    /// Asked of an object alone, or of one of its fields.
+    pub visible: &'a dyn Fn(ObjectId, Option<FieldId>) -> bool,
+}
+
+impl Scope for Masked<'_> {
+    fn object(&self, name: &str) -> Option<ObjectId> {
+        self.scope.object(name).filter(|object| (self.visible)(*object, None))
+    }
+
+    fn field(&self, object: ObjectId, name: &str) -> Result<Option<FieldInfo>, String> {
+        let field = self.scope.field(object, name)?;
+        Ok(field.filter(|field| (self.visible)(object, Some(field.id))))
+    }
+
+    fn object_name(&self, object: ObjectId) -> String {
+        if (self.visible)(object, None) { self.scope.object_name(object) } else { "the record".to_owned() }
+    }
+
+    fn object_names(&self) -> Vec<String> {
+        self.scope.object_names().into_iter().filter(|name| self.object(name).is_some()).collect()
+    }
+
+    fn field_names(&self, object: ObjectId) -> Vec<String> {
+        let names = self.scope.field_names(object).into_iter();
+        names.filter(|name| matches!(self.field(object, name), Ok(Some(_)))).collect()
+    }
 }

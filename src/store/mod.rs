@@ -4,6 +4,7 @@ pub(crate) mod access;
 pub(crate) mod changes;
 pub(crate) mod codec;
 mod driver;
+pub(crate) mod evaluate;
 mod functions;
 pub(crate) mod mirror;
 mod query;

@@ -3,7 +3,6 @@
 //! Methods return fragments of SQL and collect the bound values. Fragments may be put together in any order,
 //! since parameters are numbered.
 
-mod bucket;
 mod compare;
 mod expr;
 mod filter;
