@@ -1,6 +1,7 @@
 //! Generates each shape's schema, plans operations against it, and runs the plans.
 
 mod call;
+mod diff;
 mod engine;
 mod execute;
 mod input;
@@ -11,6 +12,7 @@ mod schema;
 mod sys;
 
 pub(crate) use call::Services;
+pub(crate) use diff::diff;
 pub(crate) use engine::Engine;
 pub(crate) use request::{Request, Upload};
 pub(crate) use response::{Outcome, Response};
