@@ -67,9 +67,9 @@ async fn diff_fails_only_on_a_change_that_breaks_clients() {
     };
 
     let same = diff("", "").await;
-    assert!(same.success && same.stdout.is_empty(), "{same:?}");
+    assert!(same.status.success() && same.stdout.is_empty(), "{same:?}");
     let added = diff("[Technology, Finance]", "[Technology, Finance, Retail]").await;
-    assert!(added.success && added.stdout == "safe      AccountIndustryEnum.RETAIL was added\n", "{added:?}");
+    assert!(added.status.success() && added.stdout == "safe      AccountIndustryEnum.RETAIL was added\n", "{added:?}");
     for (from, to, line) in [
         ("[Technology, Finance]", "[Technology]", "AccountIndustryEnum.FINANCE was removed"),
         ("name: employees", "name: staff", "Account.employees was removed"),
@@ -79,18 +79,19 @@ async fn diff_fails_only_on_a_change_that_breaks_clients() {
         ("name: details, type: json", "name: code, type: text, required: true", "AccountCreateInput.code was added, and is required"),
     ] {
         let broken = diff(from, to).await;
-        assert!(!broken.success && broken.stdout.contains(&format!("BREAKING  {line}\n")), "{broken:?}");
+        assert!(!broken.status.success() && broken.stdout.contains(&format!("BREAKING  {line}\n")), "{broken:?}");
     }
 
     std::fs::write(&saved, "type {").unwrap();
     let unreadable = diff("", "").await;
-    assert!(!unreadable.success && unreadable.stderr.contains("is not a GraphQL schema"), "{unreadable:?}");
+    assert!(!unreadable.status.success() && unreadable.stderr.contains("is not a GraphQL schema"), "{unreadable:?}");
 }
 
 #[tokio::test]
 async fn the_demos_schema_file_is_current() {
     let root = env!("CARGO_MANIFEST_DIR");
-    let mut command = Site::new(&[]).await.command(&["schema"]);
+    let site = Site::new(&[]).await;
+    let mut command = site.command(&["schema"]);
     command.args(["--config", &format!("{root}/config")]);
     let printed = crate::support::Output::of(command).await;
     let saved = std::fs::read_to_string(format!("{root}/schema.graphql")).unwrap();
