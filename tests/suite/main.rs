@@ -1,4 +1,5 @@
 //! Plinth's behaviour, through its public surface. One binary, since each costs a link.
 #![allow(dead_code, unused_imports)]
 
+mod graphql;
 mod support;

@@ -19,11 +19,16 @@ async fn entities_are_loaded_in_one_statement_for_each_type() {
     let id = acme(&owner).await;
     let sdl = owner.data("{ _service { sdl } }", json!({})).await;
     let sdl = sdl["_service"]["sdl"].as_str().unwrap();
-    assert!(sdl.contains(r#"type Account implements Node & SysRecord @key(fields: "id")"#) && !sdl.contains("_entities"), "{sdl}");
+    assert!(
+        sdl.contains(r#"type Account implements Node & SysRecord @key(fields: "id")"#)
+            && !sdl.contains("_entities"),
+        "{sdl}"
+    );
 
     let contacts = owner.data("{ contacts { nodes { __typename id } } }", json!({})).await;
     let mut representations = contacts["contacts"]["nodes"].as_array().unwrap().clone();
-    representations.extend([json!({ "__typename": "Account", "id": id }), json!({ "__typename": "Contact", "id": id })]);
+    representations
+        .extend([json!({ "__typename": "Account", "id": id }), json!({ "__typename": "Contact", "id": id })]);
     let reply = owner.send(ENTITIES, json!({ "r": representations })).await;
     let entities = json!([{ "name": "Ann" }, { "name": "Bob" }, { "name": "Acme", "employees": 12 }, null]);
     assert_eq!((&reply.body["data"]["_entities"], reply.sql.len()), (&entities, 2), "{reply:?}");

@@ -16,7 +16,11 @@ fn ping_pong(rounds: usize) -> String {
 }
 
 fn nested_filter(depth: usize) -> String {
-    format!("{{ accounts(filter: {}{{}}{}) {{ totalCount }} }}", "{_not: ".repeat(depth - 1), "}".repeat(depth - 1))
+    format!(
+        "{{ accounts(filter: {}{{}}{}) {{ totalCount }} }}",
+        "{_not: ".repeat(depth - 1),
+        "}".repeat(depth - 1)
+    )
 }
 
 #[tokio::test]
@@ -52,13 +56,19 @@ async fn pages_lists_and_fields_are_bounded_by_their_settings() {
     let app = crm().settings(settings).start().await;
     let owner = app.owner();
     acme(&owner).await;
-    assert_eq!(owner.data("{ contacts { nodes { name } } }", json!({})).await["contacts"]["nodes"], json!([{ "name": "Ann" }]));
+    assert_eq!(
+        owner.data("{ contacts { nodes { name } } }", json!({})).await["contacts"]["nodes"],
+        json!([{ "name": "Ann" }])
+    );
     assert_eq!(limit_of(&owner, "{ contacts(last: 2) { totalCount } }", json!({})).await, "page_size");
     assert_eq!(limit_of(&owner, "{ contacts { groups(by: name) { count } } }", json!({})).await, "page_size");
     assert_eq!(limit_of(&owner, "{ nodes(ids: [1, 2, 3, 4]) { id } }", json!({})).await, "list_items");
     let query = "query($ids: [ID!]!) { nodes(ids: $ids) { id } }";
     assert_eq!(limit_of(&owner, query, json!({ "ids": [1, 2, 3, 4] })).await, "list_items");
-    assert_eq!(limit_of(&owner, "{ accounts { nodes { id name industry employees } } }", json!({})).await, "fields");
+    assert_eq!(
+        limit_of(&owner, "{ accounts { nodes { id name industry employees } } }", json!({})).await,
+        "fields"
+    );
 }
 
 #[tokio::test]
@@ -74,8 +84,12 @@ async fn a_record_counts_each_time_that_it_is_shown() {
 #[tokio::test]
 async fn introspection_fits_any_limits_and_can_be_turned_off() {
     let type_ref = format!("kind name {} name {}", "ofType { kind ".repeat(9), "}".repeat(9));
-    let query = format!("{{ __schema {{ types {{ name fields {{ name args {{ type {{ {type_ref} }} }} }} }} }} }}");
-    let app = crm().settings(|settings| (settings.limits.selection_depth, settings.limits.fields) = (2, 2)).start().await;
+    let query =
+        format!("{{ __schema {{ types {{ name fields {{ name args {{ type {{ {type_ref} }} }} }} }} }} }}");
+    let app = crm()
+        .settings(|settings| (settings.limits.selection_depth, settings.limits.fields) = (2, 2))
+        .start()
+        .await;
     assert!(app.owner().data(&query, json!({})).await["__schema"]["types"].as_array().unwrap().len() > 50);
     let bomb = "{ __schema { types { fields { type { fields { type { fields { type { fields { name } } } } } } } } } }";
     assert_eq!(limit_of(&app.owner(), bomb, json!({})).await, "selection_depth");

@@ -12,7 +12,8 @@ const ROLES: &str = "
 async fn fields(client: &Client, ty: &str) -> Option<Vec<String>> {
     let query = "query($ty: String!) { __type(name: $ty) { fields { name } } }";
     let data = client.data(query, json!({ "ty": ty })).await;
-    let names = data["__type"]["fields"].as_array()?.iter().map(|field| field["name"].as_str().unwrap().to_owned());
+    let names =
+        data["__type"]["fields"].as_array()?.iter().map(|field| field["name"].as_str().unwrap().to_owned());
     Some(names.filter(|name| !name.starts_with("sys") && !name.starts_with('_')).collect())
 }
 
@@ -23,7 +24,10 @@ async fn a_role_introspects_only_what_it_may_use() {
     assert_eq!(fields(&reader, "Account").await, None);
     assert_eq!(fields(&reader, "Mutation").await.unwrap_or_default(), Vec::<String>::new());
     let contact = fields(&reader, "Contact").await.unwrap();
-    assert!(contact.contains(&"accountId".to_owned()) && !contact.contains(&"account".to_owned()), "{contact:?}");
+    assert!(
+        contact.contains(&"accountId".to_owned()) && !contact.contains(&"account".to_owned()),
+        "{contact:?}"
+    );
     let error = reader.error("{ acounts { totalCount } }", json!({})).await;
     assert_eq!(error["message"], r#"Cannot query field "acounts" on type "Query"."#);
     let hidden = json!({ "id": acme(&app.owner()).await });
@@ -69,22 +73,39 @@ async fn diff_fails_only_on_a_change_that_breaks_clients() {
     let same = diff("", "").await;
     assert!(same.status.success() && same.stdout.is_empty(), "{same:?}");
     let added = diff("[Technology, Finance]", "[Technology, Finance, Retail]").await;
-    assert!(added.status.success() && added.stdout == "safe      AccountIndustryEnum.RETAIL was added\n", "{added:?}");
+    assert!(
+        added.status.success() && added.stdout == "safe      AccountIndustryEnum.RETAIL was added\n",
+        "{added:?}"
+    );
     for (from, to, line) in [
         ("[Technology, Finance]", "[Technology]", "AccountIndustryEnum.FINANCE was removed"),
         ("name: employees", "name: staff", "Account.employees was removed"),
         ("type: integer", "type: text", "Account.employees changed from Int to String"),
-        ("type: integer", "type: integer, required: true", "AccountCreateInput.employees changed from Int to Int!"),
+        (
+            "type: integer",
+            "type: integer, required: true",
+            "AccountCreateInput.employees changed from Int to Int!",
+        ),
         ("required: true", "required: false", "Account.name changed from String! to String"),
-        ("name: details, type: json", "name: code, type: text, required: true", "AccountCreateInput.code was added, and is required"),
+        (
+            "name: details, type: json",
+            "name: code, type: text, required: true",
+            "AccountCreateInput.code was added, and is required",
+        ),
     ] {
         let broken = diff(from, to).await;
-        assert!(!broken.status.success() && broken.stdout.contains(&format!("BREAKING  {line}\n")), "{broken:?}");
+        assert!(
+            !broken.status.success() && broken.stdout.contains(&format!("BREAKING  {line}\n")),
+            "{broken:?}"
+        );
     }
 
     std::fs::write(&saved, "type {").unwrap();
     let unreadable = diff("", "").await;
-    assert!(!unreadable.status.success() && unreadable.stderr.contains("is not a GraphQL schema"), "{unreadable:?}");
+    assert!(
+        !unreadable.status.success() && unreadable.stderr.contains("is not a GraphQL schema"),
+        "{unreadable:?}"
+    );
 }
 
 #[tokio::test]
@@ -95,5 +116,9 @@ async fn the_demos_schema_file_is_current() {
     command.args(["--config", &format!("{root}/config")]);
     let printed = crate::support::Output::of(command).await;
     let saved = std::fs::read_to_string(format!("{root}/schema.graphql")).unwrap();
-    assert!(printed.stdout == saved, "schema.graphql is stale: run `cargo run -- schema > schema.graphql`\n{}", printed.stderr);
+    assert!(
+        printed.stdout == saved,
+        "schema.graphql is stale: run `cargo run -- schema > schema.graphql`\n{}",
+        printed.stderr
+    );
 }

@@ -18,16 +18,22 @@ async fn invalid(client: &Client, query: &str) -> String {
 async fn an_unsupplied_variable_leaves_its_key_absent_and_null_clears() {
     let app = crm().start().await;
     let (owner, id) = (app.owner(), acme(&app.owner()).await);
-    let update = "mutation($id: ID!, $n: Int) { updateAccount(id: $id, input: {employees: $n}) { employees } }";
+    let update =
+        "mutation($id: ID!, $n: Int) { updateAccount(id: $id, input: {employees: $n}) { employees } }";
     assert_eq!(owner.data(update, json!({ "id": id })).await["updateAccount"]["employees"], 12);
-    assert_eq!(owner.data(update, json!({ "id": id, "n": null })).await["updateAccount"]["employees"], Json::Null);
+    assert_eq!(
+        owner.data(update, json!({ "id": id, "n": null })).await["updateAccount"]["employees"],
+        Json::Null
+    );
 }
 
 #[tokio::test]
 async fn an_argument_that_mentions_an_unsupplied_variable_is_still_checked() {
     let app = crm().start().await;
     for rest in ["nmae: {eq: \"x\"}", "name: {eq: 1}", "industry: {eq: FARMING}"] {
-        let query = format!("query($n: Int) {{ accounts(filter: {{employees: {{eq: $n}}, {rest}}}) {{ totalCount }} }}");
+        let query = format!(
+            "query($n: Int) {{ accounts(filter: {{employees: {{eq: $n}}, {rest}}}) {{ totalCount }} }}"
+        );
         invalid(&app.owner(), &query).await;
     }
 }
@@ -47,8 +53,12 @@ async fn a_failed_field_is_null_with_its_path_up_to_the_nearest_nullable_parent(
     });
     assert_eq!(reply.body["errors"], json!([error]));
 
-    let reply = app.owner().send("{ contacts { totalCount } accounts(first: -1) { totalCount } }", json!({})).await;
-    assert_eq!((reply.body.get("data"), &reply.body["errors"][0]["path"]), (Some(&Json::Null), &json!(["accounts"])));
+    let reply =
+        app.owner().send("{ contacts { totalCount } accounts(first: -1) { totalCount } }", json!({})).await;
+    assert_eq!(
+        (reply.body.get("data"), &reply.body["errors"][0]["path"]),
+        (Some(&Json::Null), &json!(["accounts"]))
+    );
 }
 
 #[tokio::test]
@@ -91,8 +101,14 @@ async fn include_takes_its_variables_default_and_an_object_may_be_left_empty() {
     // Twice, so that the second round is answered from cached plans.
     for _ in 0..2 {
         assert_eq!(owner.data(query, json!({ "id": id, "b": false })).await, json!({ "account": {} }));
-        assert_eq!(owner.data(query, json!({ "id": id })).await, json!({ "account": { "name": "Acme", "employees": 12 } }));
-        assert_eq!(owner.data(query, json!({ "id": id, "s": true })).await, json!({ "account": { "name": "Acme" } }));
+        assert_eq!(
+            owner.data(query, json!({ "id": id })).await,
+            json!({ "account": { "name": "Acme", "employees": 12 } })
+        );
+        assert_eq!(
+            owner.data(query, json!({ "id": id, "s": true })).await,
+            json!({ "account": { "name": "Acme" } })
+        );
     }
     refused(&owner, query, json!({ "id": id, "b": null }), "BAD_USER_INPUT").await;
 }
@@ -103,14 +119,18 @@ async fn a_fragment_on_a_union_or_an_interface_matches_its_members() {
     let (owner, id) = (app.owner(), acme(&app.owner()).await);
     owner.data("mutation($id: ID) { createNote(input: {aboutId: $id}) { id } }", json!({ "id": id })).await;
     let union = owner.data(r#"{ __type(name: "Note") { fields { name type { name } } } }"#, json!({})).await;
-    let about = union["__type"]["fields"].as_array().unwrap().iter().find(|field| field["name"] == "about").unwrap();
+    let about =
+        union["__type"]["fields"].as_array().unwrap().iter().find(|field| field["name"] == "about").unwrap();
     let query = format!(
         "{{ notes {{ nodes {{ about {{ ...U }} }} }} }}
         fragment U on {} {{ __typename ... on Account {{ employees }} ... on Contact {{ name }} ... on Node {{ id }} }}",
         about["type"]["name"].as_str().unwrap()
     );
     let data = owner.data(&query, json!({})).await;
-    assert_eq!(data["notes"]["nodes"][0]["about"], json!({ "__typename": "Account", "employees": 12, "id": id }));
+    assert_eq!(
+        data["notes"]["nodes"][0]["about"],
+        json!({ "__typename": "Account", "employees": 12, "id": id })
+    );
 }
 
 #[tokio::test]
@@ -192,7 +212,11 @@ async fn literals_of_the_wrong_kind_are_refused() {
 async fn a_subscription_with_two_root_fields_is_refused() {
     let app = crm().start().await;
     invalid(&app.owner(), "subscription { accountChanged { id } contactChanged { id } }").await;
-    invalid(&app.owner(), "subscription { accountChanged { id } ...F } fragment F on Subscription { sysSchemaChanged }").await;
+    invalid(
+        &app.owner(),
+        "subscription { accountChanged { id } ...F } fragment F on Subscription { sysSchemaChanged }",
+    )
+    .await;
 }
 
 #[tokio::test]
@@ -210,7 +234,10 @@ async fn fragments_that_double_are_refused_before_they_are_expanded() {
 async fn a_mistake_is_named_with_its_place_and_a_suggestion() {
     let app = crm().start().await;
     let error = app.owner().error("{ accounts {\n nodes { emploees } } }", json!({})).await;
-    assert_eq!(error["message"], r#"Cannot query field "emploees" on type "Account". Did you mean "employees"?"#);
+    assert_eq!(
+        error["message"],
+        r#"Cannot query field "emploees" on type "Account". Did you mean "employees"?"#
+    );
     assert_eq!(error["locations"], json!([{ "line": 2, "column": 10 }]));
     refused(&app.owner(), "{ accounts {", json!({}), "GRAPHQL_PARSE_FAILED").await;
     invalid(&app.owner(), "{ ...A } fragment A on Query { ...B } fragment B on Query { ...A }").await;
