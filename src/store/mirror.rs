@@ -5,7 +5,7 @@
 //! value of a unique field, where `text_key` is folded.
 
 use super::sql::{Sql, fold, stored, table};
-use super::text::{among, bound, id_array};
+use super::text::{among, bound, push};
 use super::{Conn, Dialect, Param, Statement};
 use crate::error::Result;
 use crate::metadata::{Field, FieldKind, Object, Table};
@@ -107,13 +107,12 @@ pub(super) fn copy(
         sql += " AND r.object_id = $2";
     }
     if let Some(records) = records {
-        sql += &format!(" AND {}", among(dialect, "r.id", "$4"));
-        params.push(id_array(records));
+        sql += &format!(" AND {}", among(dialect, "r.id", records, |ids| push(&mut params, ids)));
     }
     bound(dialect, &sql, params)
 }
 
-/// Removes the records' rows for some fields.
+/// Removes the field's rows for some records.
 pub(super) fn remove(
     dialect: Dialect,
     tenant: TenantId,
@@ -121,10 +120,10 @@ pub(super) fn remove(
     field: FieldId,
     records: &[RecordId],
 ) -> Statement {
+    let mut params = [tenant.0, object.0.into(), field.0.into()].map(Param::Int).to_vec();
     let sql = format!(
         "DELETE FROM attribute_index WHERE tenant_id = $1 AND object_id = $2 AND field_id = $3 AND {}",
-        among(dialect, "record_id", "$4")
+        among(dialect, "record_id", records, |ids| push(&mut params, ids))
     );
-    let ids = [tenant.0, object.0.into(), field.0.into()].map(Param::Int);
-    bound(dialect, &sql, ids.into_iter().chain([id_array(records)]).collect())
+    bound(dialect, &sql, params)
 }

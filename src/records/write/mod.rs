@@ -1,45 +1,34 @@
-//! The write pipeline: permit, defaults, before-hooks, validate, store, after-hooks, change log.
+//! The one write path. This file has the ways in; `pipeline` has the steps that they all take.
 
 mod batch;
-
-use std::sync::Arc;
+mod defaults;
+mod delete;
+mod input;
+mod links;
+mod lists;
+mod permit;
+mod pipeline;
+mod references;
+mod unique;
+mod users;
+mod validate;
 
 pub(crate) use batch::Outcome;
+pub(crate) use input::{Input, LinkInput, ListInput};
+use pipeline::{Row, Write};
 
 use super::Session;
-use crate::error::Result;
-use crate::metadata::{Object, Relation};
-use crate::store::Filter;
-use crate::value::{FieldId, ObjectId, RecordId, Value};
-
-/// What to write to one record. An absent field is left alone, and null clears it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Input {
-    pub values: Vec<(FieldId, Value)>,
-    /// Writes to the records that lookups point at.
-    pub links: Vec<(FieldId, LinkInput)>,
-    pub lists: Vec<(Arc<Relation>, ListInput)>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum LinkInput {
-    Create(ObjectId, Input),
-    Update(Input),
-}
-
-/// Writes to a record's related records.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct ListInput {
-    pub create: Vec<Input>,
-    pub update: Vec<(RecordId, Input)>,
-    pub delete: Vec<RecordId>,
-    pub connect: Vec<RecordId>,
-    pub disconnect: Vec<RecordId>,
-}
+use crate::error::{Error, ErrorCode, Result};
+use crate::metadata::{Action, Object};
+use crate::store::{self, Filter, Test};
+use crate::value::RecordId;
 
 impl Session {
     pub async fn create(&self, object: &Object, inputs: Vec<Input>) -> Result<Vec<RecordId>> {
-        todo!()
+        let rows: Vec<Row> = inputs.into_iter().map(|input| Row::new(RecordId::generate(object.id), input)).collect();
+        let ids: Vec<RecordId> = rows.iter().map(|row| row.id).collect();
+        Write::new(self, object, Action::Create).run(rows).await?.into_result(ids.len() > 1)?;
+        Ok(ids)
     }
 
     pub async fn update(
@@ -49,9 +38,11 @@ impl Session {
         input: Input,
         if_version: Option<i64>,
     ) -> Result<()> {
-        todo!()
+        let row = Row { id, input, if_version };
+        Write::new(self, object, Action::Update).run(vec![row]).await?.into_result(false)
     }
 
+    /// Updates the matching records that the caller may read and update.
     pub async fn update_where(
         &self,
         object: &Object,
@@ -59,24 +50,79 @@ impl Session {
         input: Input,
         at_most: usize,
     ) -> Result<Vec<RecordId>> {
-        todo!()
-    }
-
-    /// Updates the record whose unique field `on` has the input's value, or else creates one.
-    pub async fn upsert(&self, object: &Object, on: FieldId, input: Input) -> Result<RecordId> {
-        todo!()
+        let ids = self.select_for(object, filter, Action::Update, at_most).await?;
+        if ids.len() > 1 && !(input.links.is_empty() && input.lists.is_empty()) {
+            return Err(Error::bad_input("Nested writes need a filter that matches one record"));
+        }
+        for ids in ids.chunks(pipeline::BATCH) {
+            self.update_each(object, ids.iter().map(|id| (*id, input.clone())).collect()).await?;
+        }
+        Ok(ids)
     }
 
     pub async fn delete(&self, object: &Object, id: RecordId, if_version: Option<i64>) -> Result<()> {
-        todo!()
+        self.delete_all(object, &[id], if_version).await
     }
 
+    /// Deletes the matching records that the caller may read and delete.
     pub async fn delete_where(
         &self,
         object: &Object,
         filter: &Filter,
         at_most: usize,
     ) -> Result<Vec<RecordId>> {
-        todo!()
+        let ids = self.select_for(object, filter, Action::Delete, at_most).await?;
+        self.delete_all(object, &ids, None).await?;
+        Ok(ids)
+    }
+
+    /// Like [`Self::update_rows`], but stops at the first failure.
+    async fn update_each(&self, object: &Object, rows: Vec<(RecordId, Input)>) -> Result<()> {
+        self.update_rows(object, rows).await?.into_result(false)
+    }
+
+    async fn select_for(
+        &self,
+        object: &Object,
+        filter: &Filter,
+        action: Action,
+        at_most: usize,
+    ) -> Result<Vec<RecordId>> {
+        permit::object(&self.caller, object, action)?;
+        if constant(filter) == Some(true) {
+            return Err(Error::bad_input("A bulk write needs a filter with at least one condition"));
+        }
+        let ceiling = self.settings.limits.response_records;
+        let limit = at_most.min(ceiling).saturating_add(1);
+        let ids = store::write::matching(&self.conn, &self.caller, object, filter, action, limit).await?;
+        if ids.len() > at_most {
+            let message = format!("The filter matches more records than atMost, which is {at_most}");
+            return Err(Error::new(ErrorCode::LimitExceeded, message).with("limit", "atMost"));
+        }
+        if ids.len() > ceiling {
+            return Err(Error::limit("response_records", format_args!("The filter matches over {ceiling} records")));
+        }
+        Ok(ids)
+    }
+}
+
+/// The filter's answer, if it is the same for every record.
+fn constant(filter: &Filter) -> Option<bool> {
+    let fold = |filters: &[Filter], decisive: bool| {
+        let answers: Vec<Option<bool>> = filters.iter().map(constant).collect();
+        if answers.contains(&Some(decisive)) {
+            Some(decisive)
+        } else {
+            answers.iter().all(Option::is_some).then_some(!decisive)
+        }
+    };
+    match filter {
+        Filter::All(filters) => fold(filters, false),
+        Filter::Any(filters) => fold(filters, true),
+        Filter::Not(filter) => constant(filter).map(|answer| !answer),
+        Filter::Field(_, Test::In(values)) if values.is_empty() => Some(false),
+        // `account: {name: {eq: $unset}}` reads as "has an account", which nobody meant as a condition.
+        Filter::Lookup { filter, .. } | Filter::Related(_, filter) => constant(filter),
+        _ => None,
     }
 }

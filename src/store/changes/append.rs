@@ -2,9 +2,13 @@
 
 use jiff::Timestamp;
 
-use crate::store::text::bound;
+use super::image;
+use crate::access::Caller;
+use crate::metadata::Object;
+use crate::store::text::{Given, bound, optional_id};
+use crate::store::write::Change;
 use crate::store::{Conn, Param, SqlType};
-use crate::value::{Json, RecordId, TenantId};
+use crate::value::{Json, Record, RecordId, TenantId};
 
 /// What the audit log tracks besides records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +53,6 @@ pub(crate) fn log_event(
     at: Timestamp,
     event: &Event,
 ) {
-    let id = |id: Option<RecordId>| id.map_or(Param::Null(SqlType::Uuid), |id| Param::Uuid(id.0));
     let text = |json: &Option<Json>| {
         json.as_ref().map_or(Param::Null(SqlType::Text), |json| Param::Text(json.to_string()))
     };
@@ -60,12 +63,40 @@ pub(crate) fn log_event(
         vec![
             Param::Int(tenant.0),
             Param::Int(at.as_microsecond()),
-            id(actor),
-            id(RecordId::parse(event.key)),
+            optional_id(actor),
+            optional_id(RecordId::parse(event.key)),
             Param::Text(event.subject.name()),
             Param::Text(event.key.to_owned()),
             text(&event.before),
             text(&event.after),
         ],
     ));
+}
+
+/// Sent with the transaction's next statement, while the records are locked: that keeps each one's changes
+/// in order.
+pub(in crate::store) fn log_changes(conn: &Conn, caller: &Caller, object: &Object, changes: &[Change<'_>]) {
+    let image = |record: Option<&Record>| {
+        record.map_or(Param::Null(SqlType::Text), |record| Param::Text(image::encode(record)))
+    };
+    let mut given = Given::default();
+    let mut column = |ty, cell: &dyn Fn(Change<'_>) -> Param| {
+        given.column(ty, changes.iter().copied().map(cell).collect());
+    };
+    column(SqlType::Uuid, &|change| Param::Uuid(change.record().id.0));
+    column(SqlType::Int, &|change| Param::Int(change.record().version));
+    column(SqlType::Text, &|change| image(change.before()));
+    column(SqlType::Text, &|change| image(change.after()));
+    let mut params = vec![
+        Param::Int(caller.tenant.id.0),
+        Param::Int(caller.now.as_microsecond()),
+        optional_id(caller.user),
+        Param::Int(object.id.0.into()),
+    ];
+    let sql = format!(
+        "INSERT INTO changes (tenant_id, at, actor_id, object_id, record_id, version, before, after) \
+         SELECT $1, $2, $3, $4, g.c0, g.c1, g.c2, g.c3 FROM {}",
+        given.table(conn.dialect(), &mut params)
+    );
+    conn.defer(bound(conn.dialect(), &sql, params));
 }

@@ -4,5 +4,6 @@
 //! are therefore in commit order, and no writer waits for another to get one.
 
 mod append;
+mod image;
 
 pub(crate) use append::*;

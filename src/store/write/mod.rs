@@ -1,0 +1,88 @@
+//! The statements of the write pipeline. Each serves a whole batch of records of one object.
+
+mod checks;
+mod rows;
+mod unique;
+
+pub(crate) use checks::{linkable, matching, permits};
+pub(crate) use unique::{UniqueKey, holders};
+
+use super::{Conn, changes, mirror};
+use crate::access::Caller;
+use crate::error::Result;
+use crate::metadata::{Field, Object};
+use crate::value::{FieldId, Record, RecordId};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Change<'a> {
+    Create(&'a Record),
+    Update { before: &'a Record, after: &'a Record },
+    Delete(&'a Record),
+}
+
+impl<'a> Change<'a> {
+    pub fn before(self) -> Option<&'a Record> {
+        match self {
+            Self::Create(_) => None,
+            Self::Update { before, .. } | Self::Delete(before) => Some(before),
+        }
+    }
+
+    pub fn after(self) -> Option<&'a Record> {
+        match self {
+            Self::Create(after) | Self::Update { after, .. } => Some(after),
+            Self::Delete(_) => None,
+        }
+    }
+
+    /// The record's last state.
+    pub fn record(self) -> &'a Record {
+        match self {
+            Self::Create(record) | Self::Update { after: record, .. } | Self::Delete(record) => record,
+        }
+    }
+
+    /// Whether the field's value differs, counting a record that does not exist as all null.
+    pub fn touches(self, field: FieldId) -> bool {
+        match self {
+            Self::Create(record) | Self::Delete(record) => !record.get(field).is_null(),
+            Self::Update { before, after } => before.get(field) != after.get(field),
+        }
+    }
+}
+
+/// Stores changes that are all of one kind, with their side tables and their entries in the log. The statements
+/// are deferred, so they cost no round trip of their own.
+pub(crate) fn apply(conn: &Conn, caller: &Caller, object: &Object, changes: &[Change<'_>]) -> Result<()> {
+    let (dialect, tenant) = (conn.dialect(), caller.tenant.id);
+    match changes.first() {
+        None => return Ok(()),
+        Some(Change::Create(_)) => conn.defer(rows::insert(dialect, tenant, object, changes)?),
+        Some(Change::Update { .. }) => {
+            rows::update(dialect, tenant, object, changes)?.into_iter().for_each(|update| conn.defer(update));
+        }
+        Some(Change::Delete(_)) => conn.defer(rows::delete(dialect, tenant, object, changes)),
+    }
+    for field in object.fields.values().filter(|field| field.is_mirrored()) {
+        let old = holding(changes, field, Change::before);
+        if !old.is_empty() {
+            conn.defer(mirror::remove(dialect, tenant, object.id, field.id, &old));
+        }
+        let new = holding(changes, field, Change::after);
+        if !new.is_empty() {
+            conn.defer(mirror::copy(dialect, tenant, object, field, Some(&new)));
+        }
+    }
+    changes::log_changes(conn, caller, object, changes);
+    Ok(())
+}
+
+/// The records in which the field changes, and has a value on one side of the change.
+fn holding<'a>(
+    changes: &[Change<'a>],
+    field: &Field,
+    side: fn(Change<'a>) -> Option<&'a Record>,
+) -> Vec<RecordId> {
+    let records = changes.iter().filter(|change| change.touches(field.id)).filter_map(|change| side(*change));
+    records.filter(|record| !record.get(field.id).is_null()).map(|record| record.id).collect()
+}
