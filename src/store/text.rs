@@ -14,7 +14,12 @@ pub(super) fn bound(dialect: Dialect, sql: &str, params: Vec<Param>) -> Statemen
 }
 
 /// Whether `value` is one of `ids`. `bind` adds a parameter and gives its name.
-pub(super) fn among(dialect: Dialect, value: &str, ids: &[RecordId], bind: impl FnOnce(Param) -> String) -> String {
+pub(super) fn among(
+    dialect: Dialect,
+    value: &str,
+    ids: &[RecordId],
+    bind: impl FnOnce(Param) -> String,
+) -> String {
     if let [id] = ids {
         return format!("{value} = {}", bind(Param::Uuid(id.0)));
     }
@@ -55,7 +60,8 @@ impl Given {
         let columns = self.columns.into_iter().enumerate();
         let join = |parts: Vec<String>| parts.join(", ");
         if count == 1 {
-            let cells = columns.flat_map(|(index, (_, values))| values.into_iter().map(move |cell| (index, cell)));
+            let cells =
+                columns.flat_map(|(index, (_, values))| values.into_iter().map(move |cell| (index, cell)));
             let cells = cells.map(|(index, cell)| format!("{} AS c{index}", push(params, cell)));
             return format!("(SELECT {}) g", join(cells.collect()));
         }

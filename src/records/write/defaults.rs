@@ -38,7 +38,8 @@ impl Write<'_> {
         }
         let (conn, caller) = (&self.session.conn, &self.session.caller);
         let counter = (self.object.id, field.id);
-        let first = counters::reserve(conn, caller.tenant.id, counter, floor.unwrap_or(0), blanks.len()).await?;
+        let first =
+            counters::reserve(conn, caller.tenant.id, counter, floor.unwrap_or(0), blanks.len()).await?;
         let today = caller.today();
         for (draft, number) in blanks.into_iter().zip(first..) {
             draft.after.set(field.id, Value::Text(format.render(number, today)));

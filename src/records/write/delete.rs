@@ -6,19 +6,19 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use super::Input;
 use super::lists::pointing_at;
 use super::permit::{self, Permits};
 use super::pipeline::{BATCH, Row, Write};
-use super::Input;
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Field, Object, OnDelete, Registry};
 use crate::records::Session;
+use crate::store::Filter;
 use crate::store::select::{self, Lock};
 use crate::store::write::Change;
-use crate::store::Filter;
 use crate::value::{ObjectId, Record, RecordId, Value};
 
-/// Records of one object that are to go.
+/// Records of one object that are to go, in id order.
 struct Doomed<'a> {
     object: &'a Object,
     records: Vec<Record>,
@@ -27,6 +27,20 @@ struct Doomed<'a> {
 impl Doomed<'_> {
     fn referred_by(&self, field: &Field) -> Filter {
         pointing_at(field.id, self.records.iter().map(|record| record.id))
+    }
+
+    /// Locks the records whose `field` points at these.
+    async fn referrers(
+        &self,
+        session: &Session,
+        object: &Object,
+        field: &Field,
+        lock: Lock,
+    ) -> Result<Vec<Record>> {
+        let mut found = session.lock(object, &self.referred_by(field), lock).await?;
+        // One may have been pointed elsewhere while its lock was awaited, which the side table does not show.
+        found.retain(|record| record.get(field.id).as_id().and_then(|id| find(&self.records, id)).is_some());
+        Ok(found)
     }
 }
 
@@ -56,7 +70,12 @@ impl Drop for Marks<'_> {
 }
 
 impl Session {
-    pub(super) async fn delete_all(&self, object: &Object, ids: &[RecordId], if_version: Option<i64>) -> Result<()> {
+    pub(super) async fn delete_all(
+        &self,
+        object: &Object,
+        ids: &[RecordId],
+        if_version: Option<i64>,
+    ) -> Result<()> {
         let ids: Vec<RecordId> = ids.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
         if ids.is_empty() {
             return Ok(());
@@ -66,8 +85,7 @@ impl Session {
         let permits = Permits::ask(self, object, Action::Delete, &ids, &[]).await?;
         for id in &ids {
             // In the order of the ids, so that a hidden record fails exactly where a missing one would.
-            let position = records.binary_search_by_key(id, |record| record.id).ok();
-            let record = position.and_then(|at| records.get(at)).ok_or_else(|| permit::not_found(object))?;
+            let record = find(&records, *id).ok_or_else(|| permit::not_found(object))?;
             permits.check_before(*id, &[])?;
             permit::version(record, if_version)?;
         }
@@ -108,7 +126,7 @@ impl Session {
                 }
             }
             for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Cascade) {
-                let found = self.lock(object, &doomed.referred_by(field), Lock::Delete).await?;
+                let found = doomed.referrers(self, object, field, Lock::Delete).await?;
                 waiting.push_back(Doomed { object, records: marks.claim(found) });
             }
             all.push(doomed);
@@ -120,7 +138,10 @@ impl Session {
         let system = self.caller.elevated();
         for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Restrict) {
             let filter = self.staying(object, doomed.referred_by(field));
-            if !select::records(&self.conn, &system, object, &filter, None, Some(1), Lock::None).await?.is_empty() {
+            if !select::records(&self.conn, &system, object, &filter, None, Some(1), Lock::None)
+                .await?
+                .is_empty()
+            {
                 return Err(in_the_way());
             }
         }
@@ -132,8 +153,8 @@ impl Session {
     async fn set_null(&self, doomed: &Doomed<'_>) -> Result<()> {
         let system = self.elevated();
         for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::SetNull) {
-            let filter = self.staying(object, doomed.referred_by(field));
-            let found = self.lock(object, &filter, Lock::Update).await?;
+            let mut found = doomed.referrers(self, object, field, Lock::Update).await?;
+            found.retain(|record| !self.progress().deleting.contains(&record.id));
             let rows = found.iter().map(|record| Row::new(record.id, Input::of([(field.id, Value::Null)])));
             let rows: Vec<Row> = rows.collect();
             let mut write = Write::new(&system, object, Action::Update);
@@ -150,12 +171,17 @@ impl Session {
     /// Narrows a filter to the records that are not being deleted.
     fn staying(&self, object: &Object, filter: Filter) -> Filter {
         let progress = self.progress();
-        let going: Vec<RecordId> = progress.deleting.iter().copied().filter(|id| id.object() == object.id).collect();
+        let going: Vec<RecordId> =
+            progress.deleting.iter().copied().filter(|id| id.object() == object.id).collect();
         if going.is_empty() {
             return filter;
         }
         Filter::All(vec![filter, Filter::Not(Box::new(Filter::ids(going)))])
     }
+}
+
+fn find(records: &[Record], id: RecordId) -> Option<&Record> {
+    records.get(records.binary_search_by_key(&id, |record| record.id).ok()?)
 }
 
 fn in_the_way() -> Error {

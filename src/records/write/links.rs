@@ -27,7 +27,9 @@ impl Write<'_> {
                     LinkInput::Update(input) => updates.push(LinkUpdate { record: row.id, field, input }),
                     LinkInput::Create(..) if row.input.get(field).is_some() => {
                         let name = &self.object.field(field)?.graphql_name;
-                        return Err(Error::bad_input(format!("Give either {name} or a record to create, not both")));
+                        return Err(Error::bad_input(format!(
+                            "Give either {name} or a record to create, not both"
+                        )));
                     }
                     LinkInput::Create(target, input) => {
                         let id = RecordId::generate(target);
@@ -39,7 +41,7 @@ impl Write<'_> {
         }
         for (target, rows) in creates {
             let target = self.session.caller.registry().object(target)?;
-            self.session.create_rows(target, rows).await?.into_result(false)?;
+            self.session.create_each(target, rows).await?;
         }
         Ok(updates)
     }

@@ -38,7 +38,13 @@ impl Lists {
 
     /// The pairs that must be related already.
     fn existing(&self) -> Vec<Pair> {
-        self.update.iter().map(|(pair, _)| pair).chain(&self.delete).chain(&self.disconnect).copied().collect()
+        self.update
+            .iter()
+            .map(|(pair, _)| pair)
+            .chain(&self.delete)
+            .chain(&self.disconnect)
+            .copied()
+            .collect()
     }
 
     /// The pairs that become related.
@@ -65,7 +71,9 @@ impl Session {
         let registry = self.caller.registry();
         let target = registry.object(relation.target)?;
         match relation.kind {
-            RelationKind::HasMany | RelationKind::HasOne => self.write_children(relation, target, lists).await,
+            RelationKind::HasMany | RelationKind::HasOne => {
+                self.write_children(relation, target, lists).await
+            }
             RelationKind::ManyToMany { junction, target_key } => {
                 let keys = (relation.foreign_key, target_key);
                 self.write_partners(registry.object(junction)?, keys, target, lists).await
@@ -80,7 +88,8 @@ impl Session {
         }
         let existing = lists.existing();
         let found = self.visible(child, &[(FieldId::ID, &children(&existing))]).await?;
-        let related: HashSet<Pair> = found.iter().filter_map(|record| pair(record, (key, FieldId::ID))).collect();
+        let related: HashSet<Pair> =
+            found.iter().filter_map(|record| pair(record, (key, FieldId::ID))).collect();
         if !existing.iter().all(|pair| related.contains(pair)) {
             return Err(permit::not_found(child));
         }
@@ -88,7 +97,8 @@ impl Session {
         self.update_each(child, point(key, &lists.disconnect, |_| Value::Null)).await?;
         self.delete_rows(child, &children(&lists.delete)).await?;
         let joining = lists.joining();
-        self.update_each(child, lists.update.into_iter().map(|((_, id), input)| (id, input)).collect()).await?;
+        self.update_each(child, lists.update.into_iter().map(|((_, id), input)| (id, input)).collect())
+            .await?;
         if relation.kind == RelationKind::HasOne {
             self.make_room(relation, child, &joining).await?;
         }
@@ -98,19 +108,23 @@ impl Session {
         for ((parent, id), mut input) in lists.create {
             if input.get(key).is_some() || input.links.iter().any(|(field, _)| *field == key) {
                 let name = &child.field(key)?.graphql_name;
-                return Err(Error::bad_input(format!("A record created in {} cannot set {name}", relation.graphql_name)));
+                return Err(Error::bad_input(format!(
+                    "A record created in {} cannot set {name}",
+                    relation.graphql_name
+                )));
             }
             input.values.push((key, Value::Id(parent)));
             rows.push((id, input));
         }
-        self.create_rows(child, rows).await?.into_result(false)
+        self.create_each(child, rows).await
     }
 
     /// Gives their ids to the updates of a hasOne that name no record.
     async fn name_only_children(&self, child: &Object, key: FieldId, lists: &mut Lists) -> Result<()> {
         let parents: Vec<RecordId> = lists.update.iter().map(|((parent, _), _)| *parent).collect();
         let found = self.visible(child, &[(key, &parents)]).await?;
-        let only: HashMap<_, _> = found.iter().rev().filter_map(|record| pair(record, (key, FieldId::ID))).collect();
+        let only: HashMap<_, _> =
+            found.iter().rev().filter_map(|record| pair(record, (key, FieldId::ID))).collect();
         for ((parent, id), _) in lists.update.iter_mut().filter(|((_, id), _)| *id == RecordId::NONE) {
             *id = only.get(parent).copied().unwrap_or(RecordId::NONE);
         }
@@ -127,7 +141,10 @@ impl Session {
         if parents.is_empty() {
             return Ok(());
         }
-        let filter = Filter::All(vec![pointing_at(key, parents), Filter::Not(Box::new(Filter::ids(children(joining))))]);
+        let filter = Filter::All(vec![
+            pointing_at(key, parents),
+            Filter::Not(Box::new(Filter::ids(children(joining)))),
+        ]);
         let replaced = self.lock(child, &filter, Lock::Update).await?;
         let rows = replaced.iter().map(|record| (record.id, Input::of([(key, Value::Null)]))).collect();
         self.update_each(child, rows).await.map_err(|error| match error.code() {
@@ -162,9 +179,11 @@ impl Session {
         let parting: Vec<RecordId> = parting.filter_map(|pair| joined.remove(pair)).flatten().collect();
         self.delete_rows(junction, &parting).await?;
         self.delete_rows(partner, &children(&lists.delete)).await?;
-        let rows = |list: Vec<(Pair, Input)>| list.into_iter().map(|((_, id), input)| (id, input)).collect::<Vec<_>>();
+        let rows = |list: Vec<(Pair, Input)>| {
+            list.into_iter().map(|((_, id), input)| (id, input)).collect::<Vec<_>>()
+        };
         self.update_each(partner, rows(lists.update)).await?;
-        self.create_rows(partner, rows(lists.create)).await?.into_result(false)?;
+        self.create_each(partner, rows(lists.create)).await?;
 
         // Connecting what is connected changes nothing.
         let mut links = Vec::new();
@@ -174,7 +193,7 @@ impl Session {
                 links.push((RecordId::generate(junction.id), input));
             }
         }
-        self.create_rows(junction, links).await?.into_result(false)
+        self.create_each(junction, links).await
     }
 
     /// Locks the records that the caller can read in which each field is among its ids.
@@ -182,7 +201,8 @@ impl Session {
         if tests.iter().any(|(_, ids)| ids.is_empty()) {
             return Ok(Vec::new());
         }
-        let filter = Filter::All(tests.iter().map(|(field, ids)| pointing_at(*field, ids.iter().copied())).collect());
+        let filter =
+            Filter::All(tests.iter().map(|(field, ids)| pointing_at(*field, ids.iter().copied())).collect());
         select::records(&self.conn, &self.caller, object, &filter, None, None, Lock::Update).await
     }
 }

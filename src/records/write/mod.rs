@@ -25,7 +25,8 @@ use crate::value::RecordId;
 
 impl Session {
     pub async fn create(&self, object: &Object, inputs: Vec<Input>) -> Result<Vec<RecordId>> {
-        let rows: Vec<Row> = inputs.into_iter().map(|input| Row::new(RecordId::generate(object.id), input)).collect();
+        let rows: Vec<Row> =
+            inputs.into_iter().map(|input| Row::new(RecordId::generate(object.id), input)).collect();
         let ids: Vec<RecordId> = rows.iter().map(|row| row.id).collect();
         Write::new(self, object, Action::Create).run(rows).await?.into_result(ids.len() > 1)?;
         Ok(ids)
@@ -76,7 +77,10 @@ impl Session {
         Ok(ids)
     }
 
-    /// Like [`Self::update_rows`], but stops at the first failure.
+    async fn create_each(&self, object: &Object, rows: Vec<(RecordId, Input)>) -> Result<()> {
+        Write::new(self, object, Action::Create).run(Row::each(rows)).await?.into_result(false)
+    }
+
     async fn update_each(&self, object: &Object, rows: Vec<(RecordId, Input)>) -> Result<()> {
         self.update_rows(object, rows).await?.into_result(false)
     }
@@ -100,7 +104,10 @@ impl Session {
             return Err(Error::new(ErrorCode::LimitExceeded, message).with("limit", "atMost"));
         }
         if ids.len() > ceiling {
-            return Err(Error::limit("response_records", format_args!("The filter matches over {ceiling} records")));
+            return Err(Error::limit(
+                "response_records",
+                format_args!("The filter matches over {ceiling} records"),
+            ));
         }
         Ok(ids)
     }

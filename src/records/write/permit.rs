@@ -90,7 +90,8 @@ impl<'a> Permits<'a> {
     }
 
     fn uncovered(&self, id: RecordId, fields: &[FieldId]) -> Option<&str> {
-        let covered = |field: FieldId| self.holds(id, self.caller.shape.cells(self.object.id, field, self.action));
+        let covered =
+            |field: FieldId| self.holds(id, self.caller.shape.cells(self.object.id, field, self.action));
         let field = fields.iter().find(|field| !covered(**field))?;
         Some(self.object.fields.get(field).map_or("", |field| &field.graphql_name))
     }
@@ -130,7 +131,8 @@ impl Write<'_> {
                 !field.readonly && caller.shape.allows_field(object.id, field.id, self.action)
             };
             if !allowed {
-                let name = if knows(caller, object, field) { field.graphql_name.as_str() } else { "this field" };
+                let name =
+                    if knows(caller, object, field) { field.graphql_name.as_str() } else { "this field" };
                 return Err(Error::forbidden(format!("You may not write {name} of {}", object.names.ty)));
             }
         }
@@ -141,7 +143,8 @@ impl Write<'_> {
         let permits = self.permits(drafts).await?;
         for draft in drafts {
             let current = || draft.before.iter().try_for_each(|before| version(before, draft.if_version));
-            draft.failure = permits.check_before(draft.after.id, &draft.written).and_then(|()| current()).err();
+            draft.failure =
+                permits.check_before(draft.after.id, &draft.written).and_then(|()| current()).err();
         }
         Ok(())
     }

@@ -12,9 +12,9 @@ use super::{Input, Outcome, permit};
 use crate::error::{Error, ErrorCode, Result, Violation};
 use crate::metadata::{Action, Object, ValidationRule};
 use crate::records::{Hooks, Session};
+use crate::store::Filter;
 use crate::store::select::{self, Lock};
 use crate::store::write::{self, Change};
-use crate::store::Filter;
 use crate::value::{FieldId, Record, RecordId, Value};
 
 /// The most records in one statement.
@@ -142,7 +142,8 @@ impl<'a> Write<'a> {
 
         if let Some(hooks) = self.hooks {
             for draft in &mut drafts {
-                draft.failure = refusal(hooks.after(self.session, draft.before.as_ref(), Some(&draft.after)).await)?;
+                draft.failure =
+                    refusal(hooks.after(self.session, draft.before.as_ref(), Some(&draft.after)).await)?;
             }
             sift(&mut drafts, outcome);
         }
@@ -161,10 +162,13 @@ impl<'a> Write<'a> {
             let before = stored.remove(&id);
             let mut after = before.clone().unwrap_or_else(|| Record::new(id, 1));
             let written: Vec<FieldId> = input.values.iter().map(|(field, _)| *field).collect();
-            let linked = input.values.iter().filter_map(|(field, value)| Some((*field, value.as_id()?))).collect();
+            let linked =
+                input.values.iter().filter_map(|(field, value)| Some((*field, value.as_id()?))).collect();
             let missing = self.action == Action::Update && before.is_none();
-            let failure =
-                self.permit_fields(&written).err().or_else(|| missing.then(|| permit::not_found(self.object)));
+            let failure = self
+                .permit_fields(&written)
+                .err()
+                .or_else(|| missing.then(|| permit::not_found(self.object)));
             input.values.into_iter().for_each(|(field, value)| after.set(field, value));
             Draft { position, before, after, written, linked, if_version, violations: Vec::new(), failure }
         };

@@ -29,7 +29,8 @@ impl Write<'_> {
             }
         }
         let find = |((object, judge), ids): ((ObjectId, Judge), BTreeSet<RecordId>)| async move {
-            let caller = if judge == Judge::Caller { session.caller.clone() } else { session.caller.elevated() };
+            let caller =
+                if judge == Judge::Caller { session.caller.clone() } else { session.caller.elevated() };
             let ids: Vec<RecordId> = ids.into_iter().collect();
             let object = caller.registry().object(object)?;
             let found = store::write::linkable(&session.conn, &caller, object, &ids).await?;
@@ -57,7 +58,8 @@ impl Write<'_> {
             .filter(|field| draft.change().touches(field.id))
             .filter_map(|field| {
                 let target = draft.after.get(field.id).as_id()?;
-                let judge = if draft.linked.contains(&(field.id, target)) { Judge::Caller } else { Judge::System };
+                let judge =
+                    if draft.linked.contains(&(field.id, target)) { Judge::Caller } else { Judge::System };
                 Some((&**field, target, judge))
             })
             .collect()

@@ -58,12 +58,14 @@ impl Session {
         let name = &field.graphql_name;
         let keys = UniqueKey::all(object);
         let key = keys.iter().find(|key| matches!(key.fields.as_slice(), [only] if only.id == on));
-        let key = key.ok_or_else(|| Error::bad_input(format!("`on` must name a unique field, and {name} is not")))?;
+        let key =
+            key.ok_or_else(|| Error::bad_input(format!("`on` must name a unique field, and {name} is not")))?;
         let value = input.get(on).cloned().unwrap_or_default();
         let value = field.accept(value).map_err(|violations| Error::invalid(&violations))?;
         let mut wanted = Record::new(RecordId::NONE, 0);
         wanted.set(on, value);
-        let values = key.of(&wanted).ok_or_else(|| Error::bad_input(format!("The input needs a value for {name}")))?;
+        let values =
+            key.of(&wanted).ok_or_else(|| Error::bad_input(format!("The input needs a value for {name}")))?;
 
         // Upserts of one value take turns, so that the second finds what the first created.
         let tenant = self.caller.tenant.id;
@@ -84,8 +86,10 @@ impl Session {
 
         let keyed = Filter::Not(Box::new(Filter::Field(on, Test::IsNull)));
         let filter = Filter::All(vec![Filter::ids([id]), keyed]);
-        let visible = select::records(&self.conn, &self.caller, object, &filter, None, None, select::Lock::Update);
-        let Some(current) = visible.await?.pop().filter(|current| key.of(current).as_ref() == Some(&values)) else {
+        let visible =
+            select::records(&self.conn, &self.caller, object, &filter, None, None, select::Lock::Update);
+        let Some(current) = visible.await?.pop().filter(|current| key.of(current).as_ref() == Some(&values))
+        else {
             // It is hidden, or else it has just gone or changed, and another try will not find it.
             return Err(self.taken(object, key).retryable(Retry::Transaction));
         };

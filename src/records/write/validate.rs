@@ -27,14 +27,20 @@ impl Write<'_> {
                 match field.accept(draft.after.get(field.id).clone()) {
                     Ok(value) => draft.after.set(field.id, value),
                     Err(violations) => {
-                        let shown = violations.into_iter().map(|found| self.violation(field, &found.rule, found.message));
+                        let shown = violations
+                            .into_iter()
+                            .map(|found| self.violation(field, &found.rule, found.message));
                         draft.violations.extend(shown);
                         continue;
                     }
                 }
             }
             if field.required && (touched || draft.before.is_none()) && is_blank(draft.after.get(field.id)) {
-                draft.violations.push(self.violation(field, "required", format!("{} is required", field.label)));
+                draft.violations.push(self.violation(
+                    field,
+                    "required",
+                    format!("{} is required", field.label),
+                ));
             }
         }
     }

@@ -6,7 +6,8 @@ use crate::value::{FieldId, Json, JsonMap, Record, RecordId, Type, Value};
 
 pub(super) fn encode(record: &Record) -> String {
     let values = record.values().filter(|(field, _)| *field != FieldId::ID);
-    Json::from_iter(values.map(|(field, value)| (field.0.to_string(), value.to_json(&Type::Text)))).to_string()
+    Json::from_iter(values.map(|(field, value)| (field.0.to_string(), value.to_json(&Type::Text))))
+        .to_string()
 }
 
 /// Leaves out fields that no longer exist, and values that are not of their field's present type.
