@@ -3,3 +3,4 @@
 
 mod graphql;
 mod support;
+mod write;

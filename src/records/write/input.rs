@@ -24,7 +24,6 @@ pub(crate) enum LinkInput {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ListInput {
     pub create: Vec<Input>,
-    /// For a hasOne, [`RecordId::NONE`] stands for the related record.
     pub update: Vec<(RecordId, Input)>,
     pub delete: Vec<RecordId>,
     pub connect: Vec<RecordId>,

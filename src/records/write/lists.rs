@@ -81,11 +81,8 @@ impl Session {
         }
     }
 
-    async fn write_children(&self, relation: &Relation, child: &Object, mut lists: Lists) -> Result<()> {
+    async fn write_children(&self, relation: &Relation, child: &Object, lists: Lists) -> Result<()> {
         let key = relation.foreign_key;
-        if relation.kind == RelationKind::HasOne {
-            self.name_only_children(child, key, &mut lists).await?;
-        }
         let existing = lists.existing();
         let found = self.visible(child, &[(FieldId::ID, &children(&existing))]).await?;
         let related: HashSet<Pair> =
@@ -117,18 +114,6 @@ impl Session {
             rows.push((id, input));
         }
         self.create_each(child, rows).await
-    }
-
-    /// Gives their ids to the updates of a hasOne that name no record.
-    async fn name_only_children(&self, child: &Object, key: FieldId, lists: &mut Lists) -> Result<()> {
-        let parents: Vec<RecordId> = lists.update.iter().map(|((parent, _), _)| *parent).collect();
-        let found = self.visible(child, &[(key, &parents)]).await?;
-        let only: HashMap<_, _> =
-            found.iter().rev().filter_map(|record| pair(record, (key, FieldId::ID))).collect();
-        for ((parent, id), _) in lists.update.iter_mut().filter(|((_, id), _)| *id == RecordId::NONE) {
-            *id = only.get(parent).copied().unwrap_or(RecordId::NONE);
-        }
-        Ok(())
     }
 
     /// Disconnects the records that those joining a hasOne replace.

@@ -12,9 +12,15 @@ const DELETE: &str = "mutation($filter: AccountFilter!, $atMost: Int! = 1) {
 async fn a_filter_with_no_condition_is_refused() {
     let app = crm().await;
     create(&app.owner(), "Account", json!({ "name": "a" })).await;
-    for filter in [json!({}), json!({ "name": {} }), json!({ "_and": [{}] }), json!({ "_not": { "_or": [] } })] {
+    for filter in
+        [json!({}), json!({ "name": {} }), json!({ "_and": [{}] }), json!({ "_not": { "_or": [] } })]
+    {
         for query in [UPDATE, DELETE] {
-            assert_eq!(app.owner().code(query, json!({ "filter": filter })).await, "BAD_USER_INPUT", "{filter}");
+            assert_eq!(
+                app.owner().code(query, json!({ "filter": filter })).await,
+                "BAD_USER_INPUT",
+                "{filter}"
+            );
         }
     }
     let unsupplied = "mutation($name: String) { deleteAccounts(filter: {name: {eq: $name}}) { count } }";
@@ -59,12 +65,16 @@ async fn statements_do_not_grow_with_the_number_of_records() {
     let rep = app.user("rep@example.com", &["rep"]).await;
     let mut counts = Vec::new();
     for size in [2, 3, 300] {
-        let account = |n: usize| {
-            json!({ "name": n.to_string(), "code": format!("{size}-{n}"), "contacts": { "create": [{ "name": "c" }] } })
-        };
+        let account = |n: usize| json!({ "name": n.to_string(), "code": format!("{size}-{n}"), "contacts": { "create": [{ "name": "c" }] } });
         let created = rep.send(CREATE, json!({ "inputs": (0..size).map(account).collect::<Vec<_>>() })).await;
-        assert_eq!(created.body["data"]["createAccounts"][size - 1]["name"], (size - 1).to_string(), "{}", created.text);
-        let deleted = rep.send(DELETE, json!({ "filter": { "code": { "isNull": false } }, "atMost": size })).await;
+        assert_eq!(
+            created.body["data"]["createAccounts"][size - 1]["name"],
+            (size - 1).to_string(),
+            "{}",
+            created.text
+        );
+        let deleted =
+            rep.send(DELETE, json!({ "filter": { "code": { "isNull": false } }, "atMost": size })).await;
         assert_eq!(deleted.body["data"]["result"]["count"], size, "{}", deleted.text);
         counts.push(created.sql.len());
     }

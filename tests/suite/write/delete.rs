@@ -40,7 +40,9 @@ async fn projects() -> (App, String, String) {
 async fn a_cascade_reaches_records_that_the_caller_cannot_see_and_clears_polymorphic_lookups() {
     let (app, project, phase) = projects().await;
     let owner = app.owner();
-    let other = create(&owner, "Project", json!({ "name": "other", "phases": { "create": [{ "name": "kept" }] } })).await;
+    let other =
+        create(&owner, "Project", json!({ "name": "other", "phases": { "create": [{ "name": "kept" }] } }))
+            .await;
     let mut memos = Vec::new();
     for about in [&project, &phase, &other] {
         memos.push(create(&owner, "Memo", json!({ "name": "frozen", "aboutId": about })).await);
@@ -65,7 +67,11 @@ async fn a_restriction_below_a_cascade_stops_it_and_tells_nothing() {
 
     delete(&app.owner(), "Invoice", &invoice).await;
     create(&app.owner(), "Memo", json!({ "name": "pinned", "aboutId": phase })).await;
-    assert_eq!(delete_error(&planner, "Project", &project).await, restricted, "a hidden record's rule leaked");
+    assert_eq!(
+        delete_error(&planner, "Project", &project).await,
+        restricted,
+        "a hidden record's rule leaked"
+    );
 }
 
 #[tokio::test]

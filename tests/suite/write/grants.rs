@@ -56,7 +56,8 @@ async fn hidden_missing_and_foreign_records_get_the_same_answers() {
     let stale = "mutation($id: ID!) { updateAccount(id: $id, input: {}, ifVersion: 99) { id } }";
     let mut answers = Vec::new();
     for (account, contact) in &cases {
-        let nested = async |contacts: Json| update_error(&rep, "Account", &own, json!({ "contacts": contacts })).await;
+        let nested =
+            async |contacts: Json| update_error(&rep, "Account", &own, json!({ "contacts": contacts })).await;
         answers.push(vec![
             update_error(&rep, "Account", account, json!({ "name": "" })).await,
             rep.error(stale, json!({ "id": account })).await,
@@ -77,7 +78,8 @@ async fn a_lookup_that_stays_need_not_be_readable_but_leads_nowhere() {
     let app = crm().await;
     let rep = app.user("rep@example.com", &["rep"]).await;
     let account = create(&app.owner(), "Account", json!({ "name": "hidden" })).await;
-    let id = create(&app.owner(), "Contact", json!({ "name": "c", "accountId": account, "ownerId": rep.id })).await;
+    let id = create(&app.owner(), "Contact", json!({ "name": "c", "accountId": account, "ownerId": rep.id }))
+        .await;
     assert_eq!(update(&rep, "Contact", &id, json!({ "name": "d", "accountId": account })).await, 2);
     let error = update_error(&rep, "Contact", &id, json!({ "account": { "update": { "name": "x" } } })).await;
     assert_eq!(code(&error), "NOT_FOUND");

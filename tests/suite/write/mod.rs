@@ -74,7 +74,9 @@ fn create_query(ty: &str) -> String {
 }
 
 fn update_query(ty: &str) -> String {
-    format!("mutation($id: ID!, $input: {ty}UpdateInput!) {{ record: update{ty}(id: $id, input: $input) {{ _version }} }}")
+    format!(
+        "mutation($id: ID!, $input: {ty}UpdateInput!) {{ record: update{ty}(id: $id, input: $input) {{ _version }} }}"
+    )
 }
 
 fn delete_query(ty: &str) -> String {
@@ -117,7 +119,9 @@ async fn get(client: &Client, ty: &str, id: &str, selection: &str) -> Json {
 
 /// The names of all the records of a root list, sorted.
 async fn names(client: &Client, list: &str) -> Vec<String> {
-    names_in(&client.data(&format!("{{ {list}(first: 1000) {{ nodes {{ name }} }} }}"), json!({})).await[list])
+    names_in(
+        &client.data(&format!("{{ {list}(first: 1000) {{ nodes {{ name }} }} }}"), json!({})).await[list],
+    )
 }
 
 fn names_in(connection: &Json) -> Vec<String> {
@@ -129,9 +133,11 @@ fn names_in(connection: &Json) -> Vec<String> {
 
 /// Each violation as `field:rule`, sorted.
 fn violations(error: &Json) -> Vec<String> {
-    let all = error["extensions"]["violations"].as_array().unwrap_or_else(|| panic!("no violations: {error}"));
+    let all =
+        error["extensions"]["violations"].as_array().unwrap_or_else(|| panic!("no violations: {error}"));
     let text = |json: &Json| json.as_str().unwrap_or_default().to_owned();
-    let mut found: Vec<String> = all.iter().map(|one| text(&one["field"]) + ":" + &text(&one["rule"])).collect();
+    let mut found: Vec<String> =
+        all.iter().map(|one| text(&one["field"]) + ":" + &text(&one["rule"])).collect();
     found.sort();
     found
 }

@@ -11,8 +11,11 @@ async fn related(client: &Client, account: &str, list: &str) -> Vec<String> {
 async fn children_are_created_updated_deleted_connected_and_disconnected() {
     let app = crm().await;
     let owner = app.owner();
-    let account = create(&owner, "Account", json!({ "name": "a", "contacts": { "create": [{ "name": "first" }] } })).await;
-    let child = async |name: &str| create(&owner, "Contact", json!({ "name": name, "accountId": account })).await;
+    let account =
+        create(&owner, "Account", json!({ "name": "a", "contacts": { "create": [{ "name": "first" }] } }))
+            .await;
+    let child =
+        async |name: &str| create(&owner, "Contact", json!({ "name": name, "accountId": account })).await;
     let (renamed, deleted, parted) = (child("old").await, child("deleted").await, child("parted").await);
     let joined = create(&owner, "Contact", json!({ "name": "joined" })).await;
     let contacts = json!({
@@ -29,14 +32,18 @@ async fn another_parents_child_is_not_found() {
     let app = crm().await;
     let owner = app.owner();
     let account = create(&owner, "Account", json!({ "name": "a" })).await;
-    let stranger = create(&owner, "Contact", json!({ "name": "c", "account": { "create": { "name": "b" } } })).await;
+    let stranger =
+        create(&owner, "Contact", json!({ "name": "c", "account": { "create": { "name": "b" } } })).await;
     let changes = [
         json!({ "update": [{ "id": stranger, "input": { "name": "x" } }] }),
         json!({ "delete": [stranger] }),
         json!({ "disconnect": [stranger] }),
     ];
     for contacts in changes {
-        assert_eq!(code(&update_error(&owner, "Account", &account, json!({ "contacts": contacts })).await), "NOT_FOUND");
+        assert_eq!(
+            code(&update_error(&owner, "Account", &account, json!({ "contacts": contacts })).await),
+            "NOT_FOUND"
+        );
     }
 }
 
@@ -67,8 +74,13 @@ async fn a_failing_child_takes_its_parent_with_it() {
 async fn a_has_one_is_updated_and_replaced() {
     let app = crm().await;
     let owner = app.owner();
-    let id = create(&owner, "Account", json!({ "name": "a", "profile": { "create": { "name": "old" } } })).await;
-    update(&owner, "Account", &id, json!({ "profile": { "update": { "name": "first" } } })).await;
+    let id =
+        create(&owner, "Account", json!({ "name": "a", "profile": { "create": { "name": "old" } } })).await;
+    let profile = get(&owner, "Account", &id, "profile { id }").await["profile"]["id"].take();
+    let rename = json!({ "update": { "id": profile, "input": { "name": "first" } } });
+    update(&owner, "Account", &id, json!({ "profile": rename })).await;
+    let several = json!({ "profile": { "create": [{}, {}] } });
+    assert_eq!(code(&update_error(&owner, "Account", &id, several).await), "BAD_USER_INPUT");
     update(&owner, "Account", &id, json!({ "profile": { "create": { "name": "second" } } })).await;
     let data = owner.data("{ profiles(orderBy: {name: ASC}) { nodes { name accountId } } }", json!({})).await;
     assert_eq!(
@@ -82,7 +94,8 @@ async fn a_many_to_many_writes_its_junction() {
     let app = crm().await;
     let owner = app.owner();
     let tag = async |name: &str| create(&owner, "Tag", json!({ "name": name })).await;
-    let (kept, parted, deleted, stranger) = (tag("kept").await, tag("parted").await, tag("x").await, tag("y").await);
+    let (kept, parted, deleted, stranger) =
+        (tag("kept").await, tag("parted").await, tag("x").await, tag("y").await);
     let tags = json!({ "connect": [kept, kept, parted, deleted], "create": [{ "name": "new" }] });
     let id = create(&owner, "Account", json!({ "name": "a", "tags": tags })).await;
     let tags = json!({
@@ -99,8 +112,14 @@ async fn a_many_to_many_writes_its_junction() {
 
 #[tokio::test]
 async fn nesting_as_deep_as_allowed_works() {
-    let files = [("n.object.yml", "{ name: part, fields: [{ name: parent_id, type: lookup, referenceTo: part }] }")];
+    let files =
+        [("n.object.yml", "{ name: part, fields: [{ name: parent_id, type: lookup, referenceTo: part }] }")];
     let app = App::start(&files).await;
-    create(&app.owner(), "Part", (0..30).fold(json!({}), |input, _| json!({ "parent": { "create": input } }))).await;
+    create(
+        &app.owner(),
+        "Part",
+        (0..30).fold(json!({}), |input, _| json!({ "parent": { "create": input } })),
+    )
+    .await;
     assert_eq!(app.owner().data("{ parts { totalCount } }", json!({})).await["parts"]["totalCount"], 31);
 }

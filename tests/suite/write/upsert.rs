@@ -9,7 +9,8 @@ pub const UPSERT: &str = "mutation($on: AccountFieldName! = code, $input: Accoun
 #[tokio::test]
 async fn creates_and_then_updates() {
     let app = crm().await;
-    let upsert = async |input: Json| app.owner().data(UPSERT, json!({ "input": input })).await["upsertAccount"].take();
+    let upsert =
+        async |input: Json| app.owner().data(UPSERT, json!({ "input": input })).await["upsertAccount"].take();
     let id = upsert(json!({ "code": "X", "name": "a", "employees": 3 })).await["id"].take();
     for _ in 0..2 {
         let found = upsert(json!({ "code": "X", "name": "b" })).await;
@@ -22,7 +23,8 @@ async fn creates_and_then_updates() {
 async fn finds_an_email_in_any_case() {
     let app = crm().await;
     let id = create(&app.owner(), "Contact", json!({ "name": "a", "email": "a@example.com" })).await;
-    let query = r#"mutation { upsertContact(on: email, input: {name: "b", email: "A@EXAMPLE.com"}) { id name } }"#;
+    let query =
+        r#"mutation { upsertContact(on: email, input: {name: "b", email: "A@EXAMPLE.com"}) { id name } }"#;
     assert_eq!(app.owner().data(query, json!({})).await["upsertContact"], json!({ "id": id, "name": "b" }));
 }
 

@@ -8,7 +8,9 @@ async fn a_new_agent_gets_the_default_role() {
     let app = crm().await;
     let roles = "query($id: ID!) { sys { userRoles(userId: $id) { name } } }";
     for (kind, expected) in [("AGENT", json!([{ "name": "agent_default" }])), ("USER", json!([]))] {
-        let id = create(&app.owner(), "User", json!({ "email": format!("{kind}@example.com"), "kind": kind })).await;
+        let id =
+            create(&app.owner(), "User", json!({ "email": format!("{kind}@example.com"), "kind": kind }))
+                .await;
         assert_eq!(app.owner().data(roles, json!({ "id": id })).await["sys"]["userRoles"], expected);
     }
 }
@@ -37,6 +39,9 @@ async fn the_last_active_owner_stays() {
     let deactivated = update_error(&first, "User", &first.id, json!({ "active": false })).await;
     let deleted = delete_error(&first, "User", &first.id).await;
     for error in [deactivated, deleted] {
-        assert!(code(&error) != "INTERNAL" && error["message"].as_str().unwrap().contains("owner"), "{error}");
+        assert!(
+            code(&error) != "INTERNAL" && error["message"].as_str().unwrap().contains("owner"),
+            "{error}"
+        );
     }
 }

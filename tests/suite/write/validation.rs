@@ -57,7 +57,8 @@ async fn a_number_too_large_to_store_is_a_violation() {
 #[tokio::test]
 async fn a_list_reports_the_violations_of_each_input() {
     let app = deals().await;
-    let query = r#"mutation { createDeals(inputs: [{name: "a"}, {name: " "}, {name: "c", discount: 40}]) { id } }"#;
+    let query =
+        r#"mutation { createDeals(inputs: [{name: "a"}, {name: " "}, {name: "c", discount: 40}]) { id } }"#;
     let error = app.owner().error(query, json!({})).await;
     let found = error["extensions"]["violations"].as_array().unwrap();
     let found: Vec<Json> = found.iter().map(|one| json!([one["index"], one["rule"]])).collect();
@@ -94,7 +95,8 @@ async fn a_unique_value_has_one_holder_per_tenant_until_it_is_freed() {
 async fn unique_emails_ignore_case_within_a_list_too() {
     let app = crm().await;
     let query = "mutation($inputs: [ContactCreateInput!]!) { createContacts(inputs: $inputs) { id } }";
-    let contacts = |a: &str, b: &str| json!({ "inputs": [{ "name": "a", "email": a }, { "name": "b", "email": b }] });
+    let contacts =
+        |a: &str, b: &str| json!({ "inputs": [{ "name": "a", "email": a }, { "name": "b", "email": b }] });
     for _ in 0..2 {
         let error = app.owner().error(query, contacts("a@example.com", "A@Example.com")).await;
         assert_eq!((code(&error), &error["extensions"]["index"]), ("CONFLICT", &json!(1)));

@@ -36,7 +36,9 @@ async fn every_type_comes_back_as_written_alone_and_in_a_batch() {
         "stage": "DONE", "sizes": ["S", "M"], "labels": ["a", "b\"c"], "data": { "a": [1, null, "x"] },
     });
     let selection = input.as_object().unwrap().keys().cloned().collect::<Vec<_>>().join(" ");
-    let query = format!("mutation($inputs: [ThingCreateInput!]!) {{ createThings(inputs: $inputs) {{ {selection} }} }}");
+    let query = format!(
+        "mutation($inputs: [ThingCreateInput!]!) {{ createThings(inputs: $inputs) {{ {selection} }} }}"
+    );
     for inputs in [json!([input]), json!([input, input])] {
         assert_eq!(app.owner().data(&query, json!({ "inputs": inputs })).await["createThings"], inputs);
     }
@@ -55,8 +57,7 @@ async fn defaults_fill_absent_keys_but_not_nulls() {
     let owner = app.owner();
     let id = create(&owner, "Thing", json!({ "stage": null })).await;
     let found = get(&owner, "Thing", &id, "count flag stage score _version createdBy { id }").await;
-    let expected =
-        json!({ "count": 7, "flag": false, "stage": null, "score": 1, "_version": 1, "createdBy": { "id": owner.id } });
+    let expected = json!({ "count": 7, "flag": false, "stage": null, "score": 1, "_version": 1, "createdBy": { "id": owner.id } });
     assert_eq!(found, expected);
     let dates = get(&owner, "Thing", &id, "opened createdAt").await;
     assert_eq!(dates["opened"], dates["createdAt"].as_str().unwrap()[..10]);
@@ -122,7 +123,9 @@ async fn autonumbers_count_per_tenant_and_skip_nothing_after_a_rollback() {
 #[tokio::test]
 async fn clients_cannot_write_readonly_fields_even_through_values() {
     let app = things().await;
-    for values in [json!({ "score": 9 }), json!({ "number": "T-900" }), json!({ "created_at": "2020-01-01T00:00:00Z" })] {
+    for values in
+        [json!({ "score": 9 }), json!({ "number": "T-900" }), json!({ "created_at": "2020-01-01T00:00:00Z" })]
+    {
         let error = create_error(&app.owner(), "Thing", json!({ "_values": values })).await;
         assert!(["FORBIDDEN", "BAD_USER_INPUT"].contains(&code(&error)), "{error}");
     }
@@ -133,7 +136,10 @@ async fn an_id_of_another_object_or_of_nothing_is_not_found() {
     let app = crm().await;
     let contact = create(&app.owner(), "Contact", json!({ "name": "c" })).await;
     for id in [contact.as_str(), "nonsense", ""] {
-        assert_eq!(code(&update_error(&app.owner(), "Account", id, json!({ "name": "x" })).await), "NOT_FOUND");
+        assert_eq!(
+            code(&update_error(&app.owner(), "Account", id, json!({ "name": "x" })).await),
+            "NOT_FOUND"
+        );
         assert_eq!(code(&delete_error(&app.owner(), "Account", id).await), "NOT_FOUND");
     }
 }
