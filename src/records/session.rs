@@ -8,7 +8,7 @@ use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::settings::Settings;
 use crate::store::changes::{self, Event, Subject};
-use crate::store::{Conn, Database, LockMode};
+use crate::store::{Channel, Conn, Database, LockMode};
 use crate::value::{Json, RecordId};
 
 /// Opens sessions. Clones share the database and the hooks.
@@ -110,6 +110,9 @@ impl Session {
             return Err(Error::not_found(format!("Record {id} is referred to, but was never created")));
         }
         self.conn.commit().await?;
+        if self.progress().writes > 0 {
+            self.database.notify(Channel::Changes, Some(self.caller.tenant.id));
+        }
         let actions = std::mem::take(&mut self.progress().after_commit);
         actions.into_iter().for_each(|action| action());
         Ok(())

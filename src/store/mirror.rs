@@ -5,7 +5,7 @@
 //! value of a unique field, where `text_key` is folded.
 
 use super::sql::{Sql, fold, stored, table};
-use super::text::{among, bound, push};
+use super::text::{bound, one_of, push};
 use super::{Conn, Dialect, Param, Statement};
 use crate::error::Result;
 use crate::metadata::{Field, FieldKind, Object, Table};
@@ -107,7 +107,7 @@ pub(super) fn copy(
         sql += " AND r.object_id = $2";
     }
     if let Some(records) = records {
-        sql += &format!(" AND {}", among(dialect, "r.id", records, |ids| push(&mut params, ids)));
+        sql += &format!(" AND {}", one_of(dialect, "r.id", records, |ids| push(&mut params, ids)));
     }
     bound(dialect, &sql, params)
 }
@@ -123,7 +123,7 @@ pub(super) fn remove(
     let mut params = [tenant.0, object.0.into(), field.0.into()].map(Param::Int).to_vec();
     let sql = format!(
         "DELETE FROM attribute_index WHERE tenant_id = $1 AND object_id = $2 AND field_id = $3 AND {}",
-        among(dialect, "record_id", records, |ids| push(&mut params, ids))
+        one_of(dialect, "record_id", records, |ids| push(&mut params, ids))
     );
     bound(dialect, &sql, params)
 }

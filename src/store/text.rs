@@ -13,20 +13,28 @@ pub(super) fn bound(dialect: Dialect, sql: &str, params: Vec<Param>) -> Statemen
     Statement { sql, params }
 }
 
+/// Whether `value` is in the bound `array`.
+pub(super) fn among(dialect: Dialect, value: &str, array: &str) -> String {
+    match dialect {
+        Dialect::Sqlite => format!("{value} IN (SELECT value FROM json_each({array}))"),
+        Dialect::Postgres => format!("{value} = ANY({array})"),
+    }
+}
+
+pub(super) fn id_array(ids: &[RecordId]) -> Param {
+    Param::Array(SqlType::Uuid, ids.iter().map(|id| Param::Uuid(id.0)).collect())
+}
+
 /// Whether `value` is one of `ids`. `bind` adds a parameter and gives its name.
-pub(super) fn among(
+pub(super) fn one_of(
     dialect: Dialect,
     value: &str,
     ids: &[RecordId],
     bind: impl FnOnce(Param) -> String,
 ) -> String {
-    if let [id] = ids {
-        return format!("{value} = {}", bind(Param::Uuid(id.0)));
-    }
-    let array = bind(Param::Array(SqlType::Uuid, ids.iter().map(|id| Param::Uuid(id.0)).collect()));
-    match dialect {
-        Dialect::Sqlite => format!("{value} IN (SELECT value FROM json_each({array}))"),
-        Dialect::Postgres => format!("{value} = ANY({array})"),
+    match ids {
+        [id] => format!("{value} = {}", bind(Param::Uuid(id.0))),
+        _ => among(dialect, value, &bind(id_array(ids))),
     }
 }
 

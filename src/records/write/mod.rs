@@ -20,7 +20,7 @@ use pipeline::{Row, Write};
 use super::Session;
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Object};
-use crate::store::{self, Filter, Test};
+use crate::store::{self, Filter};
 use crate::value::RecordId;
 
 impl Session {
@@ -93,9 +93,6 @@ impl Session {
         at_most: usize,
     ) -> Result<Vec<RecordId>> {
         permit::object(&self.caller, object, action)?;
-        if constant(filter) == Some(true) {
-            return Err(Error::bad_input("A bulk write needs a filter with at least one condition"));
-        }
         let ceiling = self.settings.limits.response_records;
         let limit = at_most.min(ceiling).saturating_add(1);
         let ids = store::write::matching(&self.conn, &self.caller, object, filter, action, limit).await?;
@@ -110,26 +107,5 @@ impl Session {
             ));
         }
         Ok(ids)
-    }
-}
-
-/// The filter's answer, if it is the same for every record.
-fn constant(filter: &Filter) -> Option<bool> {
-    let fold = |filters: &[Filter], decisive: bool| {
-        let answers: Vec<Option<bool>> = filters.iter().map(constant).collect();
-        if answers.contains(&Some(decisive)) {
-            Some(decisive)
-        } else {
-            answers.iter().all(Option::is_some).then_some(!decisive)
-        }
-    };
-    match filter {
-        Filter::All(filters) => fold(filters, false),
-        Filter::Any(filters) => fold(filters, true),
-        Filter::Not(filter) => constant(filter).map(|answer| !answer),
-        Filter::Field(_, Test::In(values)) if values.is_empty() => Some(false),
-        // `account: {name: {eq: $unset}}` reads as "has an account", which nobody meant as a condition.
-        Filter::Lookup { filter, .. } | Filter::Related(_, filter) => constant(filter),
-        _ => None,
     }
 }

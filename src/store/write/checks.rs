@@ -6,7 +6,7 @@ use crate::access::{Caller, Rule};
 use crate::error::Result;
 use crate::metadata::{Action, Object};
 use crate::store::sql::{Place, Source, Sql, table};
-use crate::store::text::among;
+use crate::store::text::one_of;
 use crate::store::{Conn, Filter, Rows};
 use crate::value::RecordId;
 
@@ -24,7 +24,7 @@ pub(crate) async fn permits(
     for rule in rules {
         text += &format!(", ({})", sql.rule(Source { object, place: Place::Row(alias) }, rule)?);
     }
-    let chosen = among(conn.dialect(), &format!("{alias}.id"), ids, |ids| sql.param(ids));
+    let chosen = one_of(conn.dialect(), &format!("{alias}.id"), ids, |ids| sql.param(ids));
     text += &format!(" FROM {} {alias} WHERE {alias}.tenant_id = {} AND {chosen}", table(object), sql.tenant());
     let rows = conn.query(sql.finish(text)).await?;
     let answers = |row| (1..=rules.len()).map(|column| rows.get(row, column).is_true()).collect();
@@ -41,7 +41,7 @@ pub(crate) async fn linkable(
     let mut sql = Sql::new(conn.dialect(), caller);
     let scan = sql.scan(object)?;
     let id = format!("{}.id", scan.alias);
-    let chosen = among(conn.dialect(), &id, ids, |ids| sql.param(ids));
+    let chosen = one_of(conn.dialect(), &id, ids, |ids| sql.param(ids));
     let lock = sql.pick(String::new(), format!(" FOR KEY SHARE OF {}", scan.alias));
     let text = format!("SELECT {id} FROM {} WHERE {} AND {chosen}{lock}", scan.table, scan.visible);
     Ok(ids_in(&conn.query(sql.finish(text)).await?).collect())

@@ -4,7 +4,7 @@ use super::Change;
 use crate::error::Result;
 use crate::metadata::{Field, Object, Storage, Table};
 use crate::store::sql::table;
-use crate::store::text::{Given, among, bound, push};
+use crate::store::text::{Given, one_of, bound, push};
 use crate::store::{Dialect, Param, SqlType, Statement, codec};
 use crate::value::{FieldId, Json, JsonMap, Record, RecordId, TenantId};
 
@@ -48,7 +48,7 @@ pub(super) fn update(
             table(object),
             sets.join(", "),
             given.table(dialect, &mut params),
-            among(dialect, "r.id", &ids(changes), |ids| push(&mut params, ids)),
+            one_of(dialect, "r.id", &ids(changes), |ids| push(&mut params, ids)),
         );
         Ok(bound(dialect, &sql, params))
     };
@@ -57,7 +57,7 @@ pub(super) fn update(
 
 pub(super) fn delete(dialect: Dialect, tenant: TenantId, object: &Object, changes: &[Change<'_>]) -> Statement {
     let mut params = vec![Param::Int(tenant.0)];
-    let chosen = among(dialect, "id", &ids(changes), |ids| push(&mut params, ids));
+    let chosen = one_of(dialect, "id", &ids(changes), |ids| push(&mut params, ids));
     bound(dialect, &format!("DELETE FROM {} WHERE tenant_id = $1 AND {chosen}", table(object)), params)
 }
 
