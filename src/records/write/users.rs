@@ -17,7 +17,7 @@ impl Session {
         for change in changes {
             match change {
                 Change::Create(user) if user.get(FieldId::USER_KIND).as_text() == Some("agent") => {
-                    access::assign(&self.conn, tenant, user.id, "agent_default").await?;
+                    access::assignments::add(&self.conn, tenant, user.id, "agent_default").await?;
                 }
                 Change::Create(_) => {}
                 Change::Update { .. } => signs_in_differently |= change.touches(FieldId::USER_ACTIVE),
