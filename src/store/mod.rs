@@ -3,6 +3,7 @@
 pub(crate) mod access;
 pub(crate) mod changes;
 pub(crate) mod codec;
+pub(crate) mod counters;
 mod driver;
 pub(crate) mod evaluate;
 mod functions;
@@ -11,6 +12,7 @@ mod query;
 pub(crate) mod select;
 mod sql;
 mod text;
+pub(crate) mod write;
 
 pub(crate) use driver::*;
 pub(crate) use query::*;

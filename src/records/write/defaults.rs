@@ -63,7 +63,7 @@ fn default(caller: &Caller, field: &Field) -> Option<Value> {
         (FieldDefault::Now, Type::DateTime) => Value::DateTime(caller.now),
         (FieldDefault::Now, Type::Time) => Value::Time(zone.to_datetime(caller.now).time()),
         (FieldDefault::Today, Type::DateTime) => {
-            Value::DateTime(caller.today().to_zoned(zone.clone()).ok()?.timestamp())
+            Value::DateTime(zone.to_timestamp(caller.today().into()).ok()?)
         }
         (FieldDefault::Now | FieldDefault::Today, _) => Value::Date(caller.today()),
     })

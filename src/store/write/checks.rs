@@ -25,7 +25,8 @@ pub(crate) async fn permits(
         text += &format!(", ({})", sql.rule(Source { object, place: Place::Row(alias) }, rule)?);
     }
     let chosen = one_of(conn.dialect(), &format!("{alias}.id"), ids, |ids| sql.param(ids));
-    text += &format!(" FROM {} {alias} WHERE {alias}.tenant_id = {} AND {chosen}", table(object), sql.tenant());
+    text +=
+        &format!(" FROM {} {alias} WHERE {alias}.tenant_id = {} AND {chosen}", table(object), sql.tenant());
     let rows = conn.query(sql.finish(text)).await?;
     let answers = |row| (1..=rules.len()).map(|column| rows.get(row, column).is_true()).collect();
     Ok((0..rows.len()).filter_map(|row| Some((rows.get(row, 0).as_id()?, answers(row)))).collect())

@@ -4,7 +4,7 @@ use super::Change;
 use crate::error::Result;
 use crate::metadata::{Field, Object, Storage, Table};
 use crate::store::sql::table;
-use crate::store::text::{Given, one_of, bound, push};
+use crate::store::text::{Given, bound, one_of, push};
 use crate::store::{Dialect, Param, SqlType, Statement, codec};
 use crate::value::{FieldId, Json, JsonMap, Record, RecordId, TenantId};
 
@@ -26,7 +26,11 @@ pub(super) fn insert(
         values += &format!(", {value}");
     }
     let given = given.table(dialect, &mut params);
-    Ok(bound(dialect, &format!("INSERT INTO {} ({names}) SELECT {values} FROM {given}", table(object)), params))
+    Ok(bound(
+        dialect,
+        &format!("INSERT INTO {} ({names}) SELECT {values} FROM {given}", table(object)),
+        params,
+    ))
 }
 
 /// Sets only the columns that change in some record.
@@ -55,7 +59,12 @@ pub(super) fn update(
     changes.chunks(size).map(statement).collect()
 }
 
-pub(super) fn delete(dialect: Dialect, tenant: TenantId, object: &Object, changes: &[Change<'_>]) -> Statement {
+pub(super) fn delete(
+    dialect: Dialect,
+    tenant: TenantId,
+    object: &Object,
+    changes: &[Change<'_>],
+) -> Statement {
     let mut params = vec![Param::Int(tenant.0)];
     let chosen = one_of(dialect, "id", &ids(changes), |ids| push(&mut params, ids));
     bound(dialect, &format!("DELETE FROM {} WHERE tenant_id = $1 AND {chosen}", table(object)), params)

@@ -35,7 +35,8 @@ impl<'a> UniqueKey<'a> {
 
     /// Whether an index refuses a conflict that two transactions make at the same time.
     pub fn has_index(&self) -> bool {
-        self.mirrored().is_some() || self.fields.iter().all(|field| matches!(field.storage, Storage::Column(_)))
+        self.mirrored().is_some()
+            || self.fields.iter().all(|field| matches!(field.storage, Storage::Column(_)))
     }
 
     fn mirrored(&self) -> Option<&Field> {
@@ -70,13 +71,16 @@ pub(crate) async fn holders(
             mirror::unique_key(dialect, field, &values_of(field)?),
         )
     } else {
-        let mut holder = format!("SELECT r.id FROM {} r WHERE r.tenant_id = $1 AND r.id <> g.c0", table(object));
+        let mut holder =
+            format!("SELECT r.id FROM {} r WHERE r.tenant_id = $1 AND r.id <> g.c0", table(object));
         if object.table == Table::Shared {
             holder += " AND r.object_id = $2";
         }
         for field in &key.fields {
-            let compared = |value: String| if field.kind == FieldKind::Email { fold(dialect, &value) } else { value };
-            holder += &format!(" AND {} = {}", compared(stored(dialect, "r.", field)), compared(values_of(field)?));
+            let compared =
+                |value: String| if field.kind == FieldKind::Email { fold(dialect, &value) } else { value };
+            holder +=
+                &format!(" AND {} = {}", compared(stored(dialect, "r.", field)), compared(values_of(field)?));
         }
         holder
     };
