@@ -1,14 +1,27 @@
 //! Checks definitions and builds their [`Registry`], in stages that each report all that they find.
 
+mod constraints;
+mod draft;
+mod features;
+mod fields;
 mod formulas;
+mod lookups;
+mod objects;
+mod pages;
+mod relations;
+mod roles;
 mod rules;
 mod scope;
+mod summaries;
+mod titles;
+mod views;
 
 use std::sync::Arc;
 
-use super::{Definitions, Extensions, FieldDef, Object, Origin, Problems, Registry};
-use crate::formula::Expr;
-use crate::value::{ObjectId, Type};
+use draft::{Computed, Draft};
+
+use super::{Addition, Definitions, Extensions, FieldDef, ObjectDef, Problems, Registry};
+use crate::value::{Fingerprint, ObjectId};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
@@ -30,36 +43,62 @@ pub(crate) fn resolve(
     extensions: Option<&Extensions>,
     options: Options<'_>,
 ) -> Result<Resolved, Problems> {
-    todo!()
-}
-
-/// A registry on its way through the stages.
-struct Draft {
-    registry: Registry,
-    problems: Problems,
-    lenient: bool,
-}
-
-/// A formula field or summary that waits for its expression. Until then it is not in the registry.
-struct Computed<'a> {
-    object: ObjectId,
-    def: &'a FieldDef,
-    /// The formula; for a summary, the rollup that it stands for.
-    source: String,
-    /// Where the formula is written.
-    origin: Origin,
-    /// The type that it is declared with, if any.
-    declared: Option<Type>,
-}
-
-impl Draft {
-    /// Copies the object first if it is shared with the declared registry.
-    fn object_mut(&mut self, id: ObjectId) -> Option<&mut Object> {
-        self.registry.objects.get_mut(&id).map(Arc::make_mut)
+    if definitions.objects.iter().any(|object| object.id.is_none() || object.system == object.runtime) {
+        let mut definitions = definitions.clone();
+        definitions.assign_ids();
+        return resolve(&definitions, extensions, options);
     }
-
-    /// Puts the field in the registry, with the type of `expr`.
-    fn add_computed(&mut self, computed: &Computed<'_>, expr: Expr) {
-        todo!()
+    let has_stand_ins = definitions.objects.iter().any(|object| object.runtime);
+    let base = options.declared.filter(|_| !has_stand_ins);
+    let mut fingerprint = options.declared.map_or_else(|| content(definitions), Registry::fingerprint);
+    let nothing = Extensions::default();
+    if let Some(extensions) = extensions.filter(|extensions| has_stand_ins || **extensions != nothing) {
+        fingerprint = Fingerprint::of([fingerprint.0, content(extensions).0]);
     }
+    let own = extensions.unwrap_or(&nothing);
+    let declared = definitions.objects.iter().filter(|def| base.is_none() && (!def.runtime || extensions.is_none()));
+
+    let mut draft = Draft::new(base, fingerprint, options.lenient);
+    let objects: Vec<_> = declared.chain(&own.objects).filter_map(|def| Some((objects::add(&mut draft, def)?, def))).collect();
+    let additions: Vec<_> = own.additions.iter().filter(|added| draft.registry.find(added.object).is_some()).collect();
+    resolve_objects(&mut draft, &objects, &additions);
+    roles::resolve(&mut draft, &definitions.roles, &own.roles, base);
+    if base.is_none() {
+        pages::resolve(&mut draft, &definitions.dashboards, &definitions.pages);
+    }
+    draft.finish()
+}
+
+fn resolve_objects(draft: &mut Draft, objects: &[(ObjectId, &ObjectDef)], additions: &[&Addition]) {
+    let declared = objects.iter().map(|(id, def)| (*id, def.fields.as_slice(), Some(*def)));
+    let added = additions.iter().map(|added| (added.object, added.fields.as_slice(), None));
+    let lists: Vec<(ObjectId, &[FieldDef], Option<&ObjectDef>)> = declared.chain(added).collect();
+
+    let order = objects::field_order(draft, &lists);
+    let mut pending = Vec::new();
+    for (object, defs, owner) in &lists {
+        for def in *defs {
+            pending.extend(fields::add(draft, *object, def, *owner).map(|ty| (*object, def, ty)));
+        }
+    }
+    let computed: Vec<_> =
+        pending.into_iter().filter_map(|(object, def, ty)| summaries::computed(draft, object, def, ty)).collect();
+    formulas::resolve(draft, &computed);
+    objects::sort_fields(draft, order, additions);
+
+    relations::resolve(draft, objects, &lists);
+    for (id, def) in objects {
+        titles::resolve(draft, *id, def);
+        features::resolve(draft, *id, def);
+        rules::resolve(draft, *id, &def.validation_rules);
+        views::resolve(draft, *id, &def.list_views, def.system);
+        views::resolve_layouts(draft, *id, &def.page_layouts);
+    }
+    for added in additions {
+        views::resolve(draft, added.object, &added.views, false);
+    }
+}
+
+fn content(metadata: &impl serde::Serialize) -> Fingerprint {
+    Fingerprint::of(serde_json::to_vec(metadata))
 }
