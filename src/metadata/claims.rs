@@ -25,8 +25,22 @@ pub(super) enum Space {
 }
 
 const RESERVED_TYPES: &[&str] = &[
-    "Query", "Mutation", "Subscription", "Node", "PageInfo", "Upload", "ID", "String", "Int", "Float", "Boolean",
-    "Decimal", "Date", "Time", "DateTime", "JSON",
+    "Query",
+    "Mutation",
+    "Subscription",
+    "Node",
+    "PageInfo",
+    "Upload",
+    "ID",
+    "String",
+    "Int",
+    "Float",
+    "Boolean",
+    "Decimal",
+    "Date",
+    "Time",
+    "DateTime",
+    "JSON",
 ];
 
 const RESERVED_FILTERS: &[&str] =

@@ -2,8 +2,11 @@
 //!
 //! Files and builders give [`Definitions`]; a tenant adds [`Extensions`]; [`resolve`] checks both.
 
+mod claims;
 mod defs;
 mod files;
+mod kinds;
+mod naming;
 mod origin;
 mod problem;
 mod registry;

@@ -35,7 +35,17 @@ pub(super) fn stem(name: &str) -> &str {
 }
 
 const UNCOUNTABLE: &[&str] = &[
-    "data", "equipment", "feedback", "fish", "information", "media", "metadata", "money", "sheep", "software", "staff",
+    "data",
+    "equipment",
+    "feedback",
+    "fish",
+    "information",
+    "media",
+    "metadata",
+    "money",
+    "sheep",
+    "software",
+    "staff",
 ];
 
 const IRREGULAR: &[(&str, &str)] = &[
@@ -71,7 +81,10 @@ pub(super) fn plural(name: &str) -> String {
         (2, "es")
     } else if ends(&["ss", "us", "x", "z", "ch", "sh"]) {
         (0, "es")
-    } else if ends(&["s"]) || UNCOUNTABLE.contains(&word.as_str()) || IRREGULAR.iter().any(|(_, many)| *many == word) {
+    } else if ends(&["s"])
+        || UNCOUNTABLE.contains(&word.as_str())
+        || IRREGULAR.iter().any(|(_, many)| *many == word)
+    {
         (0, "")
     } else if ends(&["y"]) && !ends(&["ay", "ey", "oy", "uy"]) {
         (1, "ies")

@@ -9,7 +9,7 @@ use miette::NamedSource;
 use serde::de::{Deserialize, Deserializer, IgnoredAny};
 
 use super::files::{Content, Node};
-use crate::value::loose;
+use crate::value::same_name;
 
 /// A file's path and text.
 pub(super) type Source = Arc<NamedSource<String>>;
@@ -41,11 +41,21 @@ impl Origin {
 
     /// The value of a key here, or else this place. Spellings are given as `formula|expression`.
     pub fn key(&self, spellings: &str) -> Self {
-        self.descend(|content| {
-            let Content::Map(entries) = content else { return None };
-            let is_it = |key: &str| spellings.split('|').any(|spelling| loose(spelling) == loose(key));
-            entries.iter().find(|(key, _)| key.text().is_some_and(is_it)).map(|(_, value)| value)
-        })
+        self.descend(|content| value_of(content, spellings))
+    }
+
+    /// Whether the key is written here, even if its value is blank or could not be read.
+    pub fn has(&self, spellings: &str) -> bool {
+        let node = self.0.as_ref().and_then(|place| place.node.as_ref());
+        node.is_some_and(|node| value_of(&node.content, spellings).is_some())
+    }
+
+    /// The same place, pointing at the key that names it, if one does.
+    pub(super) fn headed_by(mut self, key: Option<&Arc<Node>>) -> Self {
+        if let Some((place, key)) = self.0.as_mut().zip(key) {
+            place.span = key.span.clone();
+        }
+        self
     }
 
     /// An item of the list here, or else this place.
@@ -97,6 +107,12 @@ impl Origin {
     pub(super) fn offer(self) {
         OFFERED.set(self);
     }
+}
+
+fn value_of<'a>(content: &'a Content, spellings: &str) -> Option<&'a Arc<Node>> {
+    let Content::Map(entries) = content else { return None };
+    let is_it = |key: &str| spellings.split('|').any(|spelling| same_name(spelling, key));
+    entries.iter().find(|(key, _)| key.text().is_some_and(is_it)).map(|(_, value)| value)
 }
 
 thread_local! {

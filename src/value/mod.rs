@@ -17,7 +17,7 @@ pub(crate) use choices::{Choice, Choices};
 pub use clock::{Clock, SystemClock};
 pub(crate) use ids::{FieldId, Fingerprint, ObjectId, RecordId, TenantId};
 pub(crate) use json::excerpt;
-pub(crate) use names::{closest, loose};
+pub(crate) use names::{closest, loose, same_name};
 
 pub(crate) type Json = serde_json::Value;
 pub(crate) type JsonMap = serde_json::Map<String, Json>;

@@ -2,10 +2,19 @@
 
 /// The form in which names are compared: without case, underscores or spaces, except a leading underscore.
 pub(crate) fn loose(name: &str) -> String {
+    significant(name).collect()
+}
+
+/// Whether two names are equal in their [`loose`] form.
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    a == b || significant(a).eq(significant(b))
+}
+
+fn significant(name: &str) -> impl Iterator<Item = char> {
     let name = name.trim();
     let lead = name.starts_with('_').then_some('_');
     let rest = name.chars().filter(|c| *c != '_' && !c.is_whitespace()).flat_map(char::to_lowercase);
-    lead.into_iter().chain(rest).collect()
+    lead.into_iter().chain(rest)
 }
 
 /// The candidate that `name` is most likely a misspelling of.

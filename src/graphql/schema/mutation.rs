@@ -16,7 +16,7 @@ use crate::value::{Json, ObjectId, RecordId};
 
 pub(super) fn declare(api: &mut Builder<'_>, object: &Object) {
     let (shape, names) = (api.shape, &object.names);
-    let (one, many) = (&names.ty, &names.plural_ty);
+    let (one, many) = (&names.one_ty, &names.plural_ty);
     let (create_input, update_input) = (names.of(Derived::CreateInput), names.of(Derived::UpdateInput));
     let (create_arg, update_arg) = (format!("{create_input}!"), format!("{update_input}!"));
     let bulk =

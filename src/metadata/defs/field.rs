@@ -92,6 +92,11 @@ impl FieldDef {
             || matches!(self.kind, Some(FieldKind::Formula | FieldKind::Summary))
     }
 
+    /// Its decimal places, under either key.
+    pub fn places(&self) -> Option<u32> {
+        self.scale.or(self.precision)
+    }
+
     pub fn is_lookup(&self) -> bool {
         matches!(self.kind, Some(FieldKind::Lookup | FieldKind::MasterDetail))
     }

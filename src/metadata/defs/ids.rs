@@ -14,8 +14,23 @@ const MAX_STORAGE_NAME: usize = 40;
 
 /// The columns that Plinth, PostgreSQL or SQLite put in every table.
 const RESERVED_COLUMNS: &[&str] = &[
-    "tenant_id", "object_id", "id", "version", "created_at", "updated_at", "created_by", "updated_by", "extra",
-    "tableoid", "xmin", "xmax", "cmin", "cmax", "ctid", "oid", "rowid",
+    "tenant_id",
+    "object_id",
+    "id",
+    "version",
+    "created_at",
+    "updated_at",
+    "created_by",
+    "updated_by",
+    "extra",
+    "tableoid",
+    "xmin",
+    "xmax",
+    "cmin",
+    "cmax",
+    "ctid",
+    "oid",
+    "rowid",
 ];
 
 impl Definitions {

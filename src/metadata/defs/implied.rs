@@ -102,7 +102,12 @@ impl FieldDef {
 }
 
 fn user_fields() -> Vec<FieldDef> {
-    let field = |id, name: &str, kind| FieldDef { id: Some(id), name: name.to_owned(), kind: Some(kind), ..FieldDef::default() };
+    let field = |id, name: &str, kind| FieldDef {
+        id: Some(id),
+        name: name.to_owned(),
+        kind: Some(kind),
+        ..FieldDef::default()
+    };
     let option = |value: &str| OptionDef { value: value.to_owned(), ..OptionDef::default() };
     vec![
         FieldDef { searchable: true, ..field(FieldId::USER_NAME, "name", FieldKind::Text) },
@@ -113,8 +118,15 @@ fn user_fields() -> Vec<FieldDef> {
             default_value: Some(json!("user")),
             ..field(FieldId::USER_KIND, "kind", FieldKind::Select)
         },
-        FieldDef { required: true, default_value: Some(json!(true)), ..field(FieldId::USER_ACTIVE, "active", FieldKind::Boolean) },
-        FieldDef { reference_to: vec!["user".to_owned()], ..field(FieldId::USER_MANAGER, "manager_id", FieldKind::Lookup) },
+        FieldDef {
+            required: true,
+            default_value: Some(json!(true)),
+            ..field(FieldId::USER_ACTIVE, "active", FieldKind::Boolean)
+        },
+        FieldDef {
+            reference_to: vec!["user".to_owned()],
+            ..field(FieldId::USER_MANAGER, "manager_id", FieldKind::Lookup)
+        },
         FieldDef {
             formula: Some("manager_id.email".to_owned()),
             ..field(FieldId::USER_MANAGER_EMAIL, "manager_email", FieldKind::Email)

@@ -8,6 +8,7 @@
 mod extensions;
 mod field;
 mod ids;
+mod implied;
 mod migration;
 mod object;
 mod page;
@@ -24,7 +25,7 @@ pub(crate) use page::*;
 pub(crate) use role::*;
 pub(crate) use view::*;
 
-use crate::value::loose;
+use crate::value::same_name;
 
 /// Everything that an application declares.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,8 +43,7 @@ pub(crate) struct Definitions {
 
 impl Definitions {
     pub fn object_named(&self, name: &str) -> Option<&ObjectDef> {
-        let name = loose(name);
-        self.objects.iter().find(|object| loose(&object.name) == name)
+        self.objects.iter().find(|object| same_name(&object.name, name))
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{FieldDef, LayoutDef, MigrationDef, ViewDef};
 use crate::metadata::Origin;
 use crate::metadata::files::by_name;
-use crate::value::{ObjectId, RecordId, loose};
+use crate::value::{ObjectId, RecordId, same_name};
 
 /// A business object.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -78,8 +78,7 @@ pub(crate) struct ObjectDef {
 
 impl ObjectDef {
     pub fn field_named(&self, name: &str) -> Option<&FieldDef> {
-        let name = loose(name);
-        self.fields.iter().find(|field| loose(&field.name) == name)
+        self.fields.iter().find(|field| same_name(&field.name, name))
     }
 }
 

@@ -67,7 +67,9 @@ impl<'de> MapAccess<'de> for Entries<'_> {
     type Error = Mistake;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Mistake> {
-        let Some((key, value)) = self.entries.find(|(_, value)| !value.is_left_out()) else { return Ok(None) };
+        let Some((key, value)) = self.entries.find(|(_, value)| !value.is_left_out()) else {
+            return Ok(None);
+        };
         self.value = Some(value);
         seed.deserialize(StrDeserializer::new(key)).map(Some)
     }
@@ -114,7 +116,11 @@ impl<'de> VariantAccess<'de> for Reader<'_> {
         self.deserialize_seq(visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, keys: &'static [&'static str], visitor: V) -> Result<V::Value, Mistake> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Mistake> {
         self.deserialize_struct("", keys, visitor)
     }
 }

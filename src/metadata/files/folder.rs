@@ -39,8 +39,9 @@ impl Files {
         let (mut files, mut seen) = (Vec::new(), HashSet::new());
         let mut folders = vec![(dir.to_owned(), String::new())];
         while let Some((folder, prefix)) = folders.pop() {
-            let unreadable =
-                |error| Error::bad_input(format!("cannot read the config folder {}: {error}", folder.display()));
+            let unreadable = |error| {
+                Error::bad_input(format!("cannot read the config folder {}: {error}", folder.display()))
+            };
             // Links may lead in a circle.
             if !seen.insert(folder.canonicalize().map_err(unreadable)?) {
                 continue;
@@ -62,7 +63,8 @@ impl Files {
     }
 
     pub fn from_memory(files: impl IntoIterator<Item = (String, Cow<'static, [u8]>)>) -> Self {
-        let file = |(path, bytes): (String, _)| File { path: path.replace('\\', "/"), body: Body::Memory(bytes) };
+        let file =
+            |(path, bytes): (String, _)| File { path: path.replace('\\', "/"), body: Body::Memory(bytes) };
         Self::sorted(files.into_iter().map(file).collect())
     }
 
@@ -72,7 +74,9 @@ impl Files {
         while let Some(entry) = entries.pop() {
             match entry {
                 DirEntry::Dir(folder) => entries.extend(folder.entries()),
-                DirEntry::File(file) => files.push((file.path().display().to_string(), file.contents().into())),
+                DirEntry::File(file) => {
+                    files.push((file.path().display().to_string(), file.contents().into()))
+                }
             }
         }
         Self::from_memory(files)
@@ -130,13 +134,21 @@ impl File {
             return None;
         }
         let Some(text::Decoded { text, guess }) = text::decode(&bytes) else {
-            problems.error(&nowhere, format!("{path} is not text in any known encoding")).hint("save it as UTF-8");
+            problems
+                .error(&nowhere, format!("{path} is not text in any known encoding"))
+                .hint("save it as UTF-8");
             return None;
         };
         if let Some(encoding) = guess {
-            let first = text.char_indices().find(|(_, c)| !c.is_ascii()).map_or(0..0, |(at, c)| at..at + c.len_utf8());
+            let first = text
+                .char_indices()
+                .find(|(_, c)| !c.is_ascii())
+                .map_or(0..0, |(at, c)| at..at + c.len_utf8());
             problems
-                .warning(&Origin::in_text(path, &text, first), format!("{path} is not UTF-8, and is read as {encoding}"))
+                .warning(
+                    &Origin::in_text(path, &text, first),
+                    format!("{path} is not UTF-8, and is read as {encoding}"),
+                )
                 .hint("save it as UTF-8");
         }
         Some(text)
@@ -157,7 +169,8 @@ impl File {
 
     fn definitions<T: DeserializeOwned>(&self, text: String, problems: &mut Problems) -> Vec<T> {
         let is_json = self.path.to_lowercase().ends_with(".json");
-        let source = Arc::new(NamedSource::new(&self.path, if is_json { parse::json_as_yaml(&text) } else { text }));
+        let source =
+            Arc::new(NamedSource::new(&self.path, if is_json { parse::json_as_yaml(&text) } else { text }));
         let roots = parse::parse(source.inner()).unwrap_or_else(|error| {
             let format = if is_json { "JSON" } else { "YAML" };
             problems
@@ -169,6 +182,9 @@ impl File {
             Content::List(items) => items.as_slice(),
             _ => std::slice::from_ref(root),
         });
-        nodes.filter(|node| !node.is_null()).filter_map(|node| recover::read(node, Some(&source), problems)).collect()
+        nodes
+            .filter(|node| !node.is_null())
+            .filter_map(|node| recover::read(node, Some(&source), problems))
+            .collect()
     }
 }

@@ -48,7 +48,8 @@ fn find<'a>(files: &'a Files, problems: &mut Problems) -> Vec<Package<'a>> {
             match packages.iter().find(|other| same_name(&other.def.name, &def.name)) {
                 Some(other) => {
                     let first = other.def.origin.location().unwrap_or_default();
-                    problems.error(&def.origin, format!("package `{}` is also declared at {first}", def.name));
+                    problems
+                        .error(&def.origin, format!("package `{}` is also declared at {first}", def.name));
                 }
                 None => packages.push(Package { folder, def }),
             }
@@ -59,7 +60,9 @@ fn find<'a>(files: &'a Files, problems: &mut Problems) -> Vec<Package<'a>> {
         for (index, needed) in def.depends_on.iter().enumerate() {
             if !names().any(|name| same_name(name, needed)) {
                 let message = format!("package `{}` depends on `{needed}`, which is not declared", def.name);
-                problems.error(&def.origin.key("dependsOn|dependencies").item(index), message).suggest(needed, names());
+                problems
+                    .error(&def.origin.key("dependsOn|dependencies").item(index), message)
+                    .suggest(needed, names());
             }
         }
     }
@@ -70,9 +73,10 @@ fn find<'a>(files: &'a Files, problems: &mut Problems) -> Vec<Package<'a>> {
 fn is_npm_manifest(file: &File) -> bool {
     let is_ours = |key: &String| ["name", "dependsOn", "$schema"].iter().any(|ours| same_name(ours, key));
     file.path.ends_with(".json")
-        && file.read::<crate::value::JsonMap>(&mut Problems::default()).iter().any(|keys| {
-            !keys.keys().all(is_ours) && !keys.keys().any(|key| same_name(key, "dependsOn"))
-        })
+        && file
+            .read::<crate::value::JsonMap>(&mut Problems::default())
+            .iter()
+            .any(|keys| !keys.keys().all(is_ours) && !keys.keys().any(|key| same_name(key, "dependsOn")))
 }
 
 fn ordered<'a>(mut waiting: Vec<Package<'a>>, problems: &mut Problems) -> Vec<Package<'a>> {
@@ -85,7 +89,8 @@ fn ordered<'a>(mut waiting: Vec<Package<'a>>, problems: &mut Problems) -> Vec<Pa
     let mut next = waiting.first();
     while let Some(package) = next {
         if let Some(start) = path.iter().position(|earlier| std::ptr::eq(*earlier, package)) {
-            let names: Vec<_> = path.iter().skip(start).chain([&package]).map(|p| p.def.name.as_str()).collect();
+            let names: Vec<_> =
+                path.iter().skip(start).chain([&package]).map(|p| p.def.name.as_str()).collect();
             let message = format!("packages depend on each other in a cycle: {}", names.join(" -> "));
             problems
                 .error(&package.def.origin.key("dependsOn|dependencies"), message)
@@ -100,5 +105,7 @@ fn ordered<'a>(mut waiting: Vec<Package<'a>>, problems: &mut Problems) -> Vec<Pa
 }
 
 fn waits_for<'a, 'f>(package: &Package<'_>, waiting: &'a [Package<'f>]) -> Option<&'a Package<'f>> {
-    waiting.iter().find(|other| package.def.depends_on.iter().any(|needed| same_name(needed, &other.def.name)))
+    waiting
+        .iter()
+        .find(|other| package.def.depends_on.iter().any(|needed| same_name(needed, &other.def.name)))
 }

@@ -37,7 +37,8 @@ struct Open {
 /// The root of each document in `text`.
 pub(super) fn parse(text: &str) -> Result<Vec<Arc<Node>>, SyntaxError> {
     // The parser counts characters, and spans count bytes.
-    let offsets: Option<Vec<usize>> = (!text.is_ascii()).then(|| text.char_indices().map(|(at, _)| at).collect());
+    let offsets: Option<Vec<usize>> =
+        (!text.is_ascii()).then(|| text.char_indices().map(|(at, _)| at).collect());
     let offset = |marker: &Marker| match &offsets {
         Some(offsets) => offsets.get(marker.index()).copied().unwrap_or(text.len()),
         None => marker.index().min(text.len()),
@@ -60,7 +61,8 @@ pub(super) fn parse(text: &str) -> Result<Vec<Arc<Node>>, SyntaxError> {
                 (anchor, Built { node: Arc::new(Node { content, span: span.clone() }), height: 0, weight })
             }
             Event::Alias(anchor) => {
-                let built = anchors.get(&anchor).ok_or_else(|| fail("an alias cannot be inside its own anchor"))?;
+                let built =
+                    anchors.get(&anchor).ok_or_else(|| fail("an alias cannot be inside its own anchor"))?;
                 expansion += built.weight;
                 if expansion > MAX_EXPANSION {
                     return Err(fail("the file's aliases expand to more than 4 MiB"));
@@ -123,7 +125,9 @@ fn merged(entries: Vec<(Arc<Node>, Arc<Node>)>) -> Vec<(Arc<Node>, Arc<Node>)> {
         };
         for lender in lenders {
             if let Content::Map(lent) = &lender.content {
-                entries.extend(lent.iter().filter(|(key, _)| known.insert(key.text().map(str::to_owned))).cloned());
+                entries.extend(
+                    lent.iter().filter(|(key, _)| known.insert(key.text().map(str::to_owned))).cloned(),
+                );
             }
         }
     }

@@ -88,12 +88,15 @@ impl<'a> Reader<'a> {
             match open_keys().find(|known| same_name(known, text)) {
                 Some(_) if value.is_null() => {}
                 Some(known) => entries.push((known, Entry::Value(self.child(value, Some(known))))),
-                None if keys.contains(&"$rest") => rest.push((text, Entry::Value(self.child(value, Some(text))))),
+                None if keys.contains(&"$rest") => {
+                    rest.push((text, Entry::Value(self.child(value, Some(text)))))
+                }
                 // Editors read this one to find the file's JSON Schema.
                 None if text == "$schema" => {}
                 None => {
                     let mut warnings = self.attempt.warnings.borrow_mut();
-                    let warning = warnings.warning(&self.attempt.origin(key), format!("unknown key `{text}`"));
+                    let warning =
+                        warnings.warning(&self.attempt.origin(key), format!("unknown key `{text}`"));
                     warning.hint(choices_hint(text, &open_keys().collect::<Vec<_>>()));
                 }
             }
@@ -176,7 +179,9 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         };
         match &self.node.content {
             Content::Map(entries) if ty == BY_NAME && !entries.iter().any(is_own_name) => {
-                let named = entries.iter().map(|(key, value)| Self { name: Some(key), ..self.child(value, key.text()) });
+                let named = entries
+                    .iter()
+                    .map(|(key, value)| Self { name: Some(key), ..self.child(value, key.text()) });
                 visitor.visit_seq(Items::new(named))
             }
             _ => visitor.visit_newtype_struct(self),
@@ -194,7 +199,9 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let Content::Map(entries) = &self.node.content else { return Err(self.expected("keys with values")) };
         let entries = entries.iter().map(|(key, value)| {
-            let key = key.text().ok_or_else(|| Mistake::custom("a key must be text; put quotes around `{{ … }}`"))?;
+            let key = key
+                .text()
+                .ok_or_else(|| Mistake::custom("a key must be text; put quotes around `{{ … }}`"))?;
             Ok((key, Entry::Value(self.child(value, Some(key)))))
         });
         visitor.visit_map(Entries::new(entries.collect::<Read<_>>()?))
@@ -232,7 +239,9 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         };
         let name = name.ok_or_else(|| self.expected(&format!("one of {}", variants.join(", "))))?;
         let unhyphenated = name.replace('-', "");
-        let Some(variant) = variants.iter().find(|known| same_name(known, name) || same_name(known, &unhyphenated)) else {
+        let Some(variant) =
+            variants.iter().find(|known| same_name(known, name) || same_name(known, &unhyphenated))
+        else {
             let hint = Some(choices_hint(name, variants));
             return Err(Mistake { hint, ..Mistake::custom(format_args!("`{name}` is not known")) });
         };

@@ -15,7 +15,10 @@ pub(in crate::metadata) struct Node {
 #[derive(Debug)]
 pub(in crate::metadata) enum Content {
     /// Unless it was quoted, the text may also be read as null, a boolean or a number.
-    Scalar { text: String, quoted: bool },
+    Scalar {
+        text: String,
+        quoted: bool,
+    },
     List(Vec<Arc<Node>>),
     Map(Vec<(Arc<Node>, Arc<Node>)>),
 }
@@ -39,7 +42,8 @@ impl Node {
             Content::Scalar { .. } => None,
             Content::List(items) => items.first(),
             Content::Map(entries) => {
-                let name = entries.iter().find(|(key, value)| key.text() == Some("name") && value.text().is_some());
+                let name =
+                    entries.iter().find(|(key, value)| key.text() == Some("name") && value.text().is_some());
                 name.map(|(_, value)| value).or(entries.first().map(|(key, _)| key))
             }
         };
@@ -53,7 +57,10 @@ impl Node {
             Json::String(text) => scalar(text.clone(), true),
             Json::Array(items) => Content::List(items.iter().map(Self::from_json).collect()),
             Json::Object(entries) => Content::Map(
-                entries.iter().map(|(key, value)| (node(scalar(key.clone(), true)), Self::from_json(value))).collect(),
+                entries
+                    .iter()
+                    .map(|(key, value)| (node(scalar(key.clone(), true)), Self::from_json(value)))
+                    .collect(),
             ),
             other => scalar(other.to_string(), false),
         })

@@ -22,7 +22,8 @@ pub(super) fn email(value: Value) -> Formatted {
         let is_atom = |atom: &str| {
             !atom.is_empty() && atom.chars().all(|c| c.is_alphanumeric() || "!#$%&'*+-/=?^_`{|}~".contains(c))
         };
-        let is_label = |label: &str| !label.is_empty() && label.chars().all(|c| c.is_alphanumeric() || c == '-');
+        let is_label =
+            |label: &str| !label.is_empty() && label.chars().all(|c| c.is_alphanumeric() || c == '-');
         text.len() <= 254
             && local.split('.').all(is_atom)
             && domain.split('.').all(is_label)
@@ -35,7 +36,8 @@ pub(super) fn phone(value: Value) -> Formatted {
     let is_valid = |text: &str| {
         let number = text.to_lowercase().replacen("ext", "", 1).replacen('x', "", 1);
         let digits = number.chars().filter(char::is_ascii_digit).count();
-        (3..=24).contains(&digits) && number.chars().all(|c| c.is_ascii_digit() || " \u{a0}+-()./,#*".contains(c))
+        (3..=24).contains(&digits)
+            && number.chars().all(|c| c.is_ascii_digit() || " \u{a0}+-()./,#*".contains(c))
     };
     trimmed(value, is_valid, "a phone number")
 }
@@ -45,7 +47,9 @@ pub(super) fn url(value: Value) -> Formatted {
         let has_scheme = text.split_once("://").is_some_and(|(scheme, _)| {
             scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https")
         });
-        has_scheme && !text.contains(|c: char| c.is_whitespace() || c.is_control()) && ::url::Url::parse(text).is_ok()
+        has_scheme
+            && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+            && ::url::Url::parse(text).is_ok()
     };
     trimmed(value, is_valid, "an http or https address")
 }

@@ -33,7 +33,9 @@ impl FieldKind {
             Self::Percent => row("percent", number, Ok),
             Self::Integer => row("integer", |_, _| Some(Type::Int), Ok),
             Self::Rating => row("rating", |_, _| Some(Type::Int), Ok),
-            Self::Currency => row("currency", |def, _| Some(Type::Decimal { scale: def.places().unwrap_or(2) }), Ok),
+            Self::Currency => {
+                row("currency", |def, _| Some(Type::Decimal { scale: def.places().unwrap_or(2) }), Ok)
+            }
             Self::Boolean => row("boolean", |_, _| Some(Type::Bool), Ok),
             Self::Date => row("date", |_, _| Some(Type::Date), Ok),
             Self::Time => row("time", |_, _| Some(Type::Time), Ok),
@@ -79,7 +81,11 @@ fn inferred(def: &FieldDef, _: &dyn Fn() -> String) -> Option<Type> {
 }
 
 fn select(def: &FieldDef, enum_name: &dyn Fn() -> String) -> Option<Type> {
-    if def.multiple { multiselect(def, enum_name) } else { Some(choices(def, enum_name).map_or(Type::Text, Type::Select)) }
+    if def.multiple {
+        multiselect(def, enum_name)
+    } else {
+        Some(choices(def, enum_name).map_or(Type::Text, Type::Select))
+    }
 }
 
 fn multiselect(def: &FieldDef, enum_name: &dyn Fn() -> String) -> Option<Type> {
@@ -90,7 +96,8 @@ fn choices(def: &FieldDef, enum_name: &dyn Fn() -> String) -> Option<Arc<Choices
     let options = def.options.iter().map(|option| {
         let value = &option.value;
         let is_code = value.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
-        let readable = || if is_code { super::naming::capitalized(&value.replace('_', " ")) } else { value.clone() };
+        let readable =
+            || if is_code { super::naming::capitalized(&value.replace('_', " ")) } else { value.clone() };
         Choice {
             id: option.id.clone().unwrap_or_else(|| value.clone()),
             value: value.clone(),
@@ -101,5 +108,6 @@ fn choices(def: &FieldDef, enum_name: &dyn Fn() -> String) -> Option<Arc<Choices
             extra: option.extra.clone(),
         }
     });
-    (!def.options.is_empty()).then(|| Arc::new(Choices { graphql_name: enum_name(), options: options.collect() }))
+    (!def.options.is_empty())
+        .then(|| Arc::new(Choices { graphql_name: enum_name(), options: options.collect() }))
 }

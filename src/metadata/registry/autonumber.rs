@@ -13,7 +13,8 @@ pub(crate) struct Autonumber {
 
 impl Autonumber {
     pub(in crate::metadata) fn parse(format: &str) -> Result<Self, &'static str> {
-        let is_counter = |inside: &str| !inside.is_empty() && inside.bytes().all(|byte| b"0#".contains(&byte));
+        let is_counter =
+            |inside: &str| !inside.is_empty() && inside.bytes().all(|byte| b"0#".contains(&byte));
         let counter = format.match_indices('{').find_map(|(at, _)| {
             let (before, rest) = format.split_at_checked(at)?;
             let (inside, after) = rest.strip_prefix('{')?.split_once('}')?;
@@ -34,7 +35,12 @@ impl Autonumber {
     }
 
     pub fn render(&self, number: i64, today: Date) -> String {
-        format!("{}{number:0width$}{}", dated(&self.before, today), dated(&self.after, today), width = self.width)
+        format!(
+            "{}{number:0width$}{}",
+            dated(&self.before, today),
+            dated(&self.after, today),
+            width = self.width
+        )
     }
 
     /// The number inside text of this format, so that a counter can pass an imported value.

@@ -32,7 +32,8 @@ impl Field {
     /// Whether the field may be left empty is for the caller to check.
     pub fn accept(&self, value: Value) -> Result<Value, Vec<Violation>> {
         let traits = self.kind.traits();
-        let value = (traits.format)(value).map_err(|form| vec![self.violation(traits.name, &format!("must be {form}"))])?;
+        let value = (traits.format)(value)
+            .map_err(|form| vec![self.violation(traits.name, &format!("must be {form}"))])?;
         let value = match (value, &self.ty) {
             (Value::Decimal(number), Type::Decimal { scale }) => Value::Decimal(round(number, *scale)),
             (value, _) => value,
@@ -43,7 +44,9 @@ impl Field {
         match (&value, &self.ty) {
             (Value::Text(text), Type::Text) => self.check_text(text, &mut broken),
             (Value::Text(id), Type::Select(_)) => self.check_option(id, &mut broken),
-            (Value::List(ids), Type::MultiSelect(_)) => ids.iter().for_each(|id| self.check_option(id, &mut broken)),
+            (Value::List(ids), Type::MultiSelect(_)) => {
+                ids.iter().for_each(|id| self.check_option(id, &mut broken))
+            }
             (Value::List(tags), _) => tags.iter().for_each(|tag| self.check_text(tag, &mut broken)),
             _ => {}
         }
@@ -94,7 +97,9 @@ impl Field {
     fn check_option(&self, id: &str, broken: &mut dyn FnMut(&str, String)) {
         match self.ty.choices().and_then(|choices| choices.by_id(id)) {
             None => broken("options", format!("has no option {id:?}")),
-            Some(option) if option.retired => broken("options", format!("no longer offers {:?}", option.value)),
+            Some(option) if option.retired => {
+                broken("options", format!("no longer offers {:?}", option.value))
+            }
             Some(_) => {}
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Violation;
+use super::{Autonumber, Constraints};
 use crate::formula::Expr;
 use crate::value::{FieldId, ObjectId, RecordId, Type, Value};
 
@@ -31,17 +31,19 @@ pub(crate) struct Field {
     pub system: bool,
     /// Who added it at run time.
     pub creator: Option<RecordId>,
+    /// The roles that could not read it before it was demoted.
+    pub hidden_from: Vec<String>,
+    pub constraints: Constraints,
+    /// A currency's code, for display.
+    pub currency: Option<String>,
+    /// The height of its input in a form.
+    pub rows: Option<u32>,
     pub default: Option<FieldDefault>,
     pub lookup: Option<Lookup>,
     pub autonumber: Option<Autonumber>,
 }
 
 impl Field {
-    /// Brings a value of the field's type into its stored form, or says which constraints it breaks.
-    pub fn accept(&self, value: Value) -> Result<Value, Vec<Violation>> {
-        todo!()
-    }
-
     pub fn formula(&self) -> Option<&Arc<Expr>> {
         match &self.storage {
             Storage::Computed(expr) => Some(expr),
@@ -128,19 +130,4 @@ pub(crate) enum OnDelete {
     Restrict,
     SetNull,
     Cascade,
-}
-
-/// A format such as `INV-{YYYY}-{0000}`.
-#[derive(Clone, Debug)]
-pub(crate) struct Autonumber {}
-
-impl Autonumber {
-    pub fn render(&self, number: i64, today: jiff::civil::Date) -> String {
-        todo!()
-    }
-
-    /// The number inside text of this format, so that a counter can pass an imported value.
-    pub fn number_in(&self, text: &str) -> Option<i64> {
-        todo!()
-    }
 }

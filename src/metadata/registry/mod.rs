@@ -1,29 +1,54 @@
 //! Resolved metadata. Only resolution makes a [`Registry`], so every id in one points at something.
 
+mod autonumber;
+mod built_in;
+mod constraints;
 mod field;
 mod object;
+mod page;
 mod role;
+mod title;
 
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+pub(crate) use autonumber::*;
+pub(super) use built_in::*;
+pub(crate) use constraints::*;
 pub(crate) use field::*;
 pub(crate) use object::*;
+pub(crate) use page::*;
 pub(crate) use role::*;
+pub(crate) use title::*;
 
+use super::claims::Claims;
 use crate::error::{Error, Result};
-use crate::value::{Fingerprint, ObjectId, loose};
+use crate::value::{Fingerprint, ObjectId, same_name};
 
 /// One tenant's objects and roles: the declared ones and its own.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Registry {
     pub(super) fingerprint: Fingerprint,
     pub(super) objects: IndexMap<ObjectId, Arc<Object>>,
     pub(super) roles: Vec<Arc<Role>>,
+    pub(super) pages: Arc<[Page]>,
+    pub(super) dashboards: Arc<[Dashboard]>,
+    pub(super) claims: Arc<Claims>,
 }
 
 impl Registry {
+    pub(super) fn empty() -> Self {
+        Self {
+            fingerprint: Fingerprint([0; 16]),
+            objects: IndexMap::new(),
+            roles: Vec::new(),
+            pages: Arc::default(),
+            dashboards: Arc::default(),
+            claims: Arc::default(),
+        }
+    }
+
     /// Equal for equal metadata, whichever tenant has it.
     pub fn fingerprint(&self) -> Fingerprint {
         self.fingerprint
@@ -44,8 +69,8 @@ impl Registry {
     }
 
     pub fn object_named(&self, name: &str) -> Option<&Arc<Object>> {
-        let name = loose(name);
-        self.objects().find(|object| loose(&object.name) == name)
+        let named = self.objects().find(|object| same_name(&object.name, name));
+        named.or_else(|| self.find(ObjectId::USER).filter(|_| same_name(name, "users")))
     }
 
     pub fn roles(&self) -> &[Arc<Role>] {
@@ -53,7 +78,14 @@ impl Registry {
     }
 
     pub fn role_named(&self, name: &str) -> Option<&Arc<Role>> {
-        let name = loose(name);
-        self.roles.iter().find(|role| loose(&role.name) == name)
+        self.roles.iter().find(|role| same_name(&role.name, name))
+    }
+
+    pub fn pages(&self) -> &[Page] {
+        &self.pages
+    }
+
+    pub fn dashboards(&self) -> &[Dashboard] {
+        &self.dashboards
     }
 }

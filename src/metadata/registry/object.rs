@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Field;
+use super::{Field, Title, built_in_named};
 use crate::error::{Error, Result};
 use crate::formula::Expr;
-use crate::value::{FieldId, ObjectId, RecordId, loose};
+use crate::metadata::FilterDef;
+use crate::metadata::naming::stem;
+use crate::value::{FieldId, ObjectId, RecordId, same_name};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Object {
@@ -23,6 +25,8 @@ pub(crate) struct Object {
     pub system: bool,
     /// Who added it at run time.
     pub creator: Option<RecordId>,
+    /// The roles that could not read it before it was demoted.
+    pub hidden_from: Vec<String>,
     pub table: Table,
     /// In display order, the built-in ones included.
     pub fields: IndexMap<FieldId, Arc<Field>>,
@@ -45,12 +49,22 @@ impl Object {
 
     /// The field that a person means by `name`. A lookup answers with and without `_id`.
     pub fn field_named(&self, name: &str) -> Option<&Arc<Field>> {
-        todo!()
+        let find = |is_it: &dyn Fn(&Field) -> bool| self.fields.values().find(|field| is_it(field));
+        find(&|field| field.name == name)
+            .or_else(|| find(&|field| same_name(&field.name, name)))
+            .or_else(|| self.fields.get(&built_in_named(name)?.id))
+            .or_else(|| {
+                find(&|field| match &field.lookup {
+                    Some(lookup) => [stem(&field.name), &lookup.graphql_name, &field.graphql_name]
+                        .iter()
+                        .any(|known| same_name(known, name) || same_name(known, stem(name))),
+                    None => field.graphql_name == name,
+                })
+            })
     }
 
     pub fn view_named(&self, name: &str) -> Option<&ListView> {
-        let name = loose(name);
-        self.views.iter().find(|view| loose(&view.name) == name)
+        self.views.iter().find(|view| same_name(&view.name, name))
     }
 }
 
@@ -59,6 +73,8 @@ impl Object {
 pub(crate) struct ObjectNames {
     /// `SalesOrder`
     pub ty: String,
+    /// `SalesOrder`, as in `createSalesOrder`. Unlike `ty`, it never gains `Record`.
+    pub one_ty: String,
     /// `SalesOrders`, as in `createSalesOrders`.
     pub plural_ty: String,
     /// `salesOrder`
@@ -85,6 +101,26 @@ pub(crate) enum Derived {
     ListInput,
     ListUpdateInput,
     ChangeEvent,
+}
+
+impl Derived {
+    pub const ALL: [Self; 15] = [
+        Self::Connection,
+        Self::Edge,
+        Self::Aggregate,
+        Self::AggregateNumbers,
+        Self::AggregateValues,
+        Self::FieldName,
+        Self::Filter,
+        Self::ListFilter,
+        Self::OrderBy,
+        Self::CreateInput,
+        Self::UpdateInput,
+        Self::LinkInput,
+        Self::ListInput,
+        Self::ListUpdateInput,
+        Self::ChangeEvent,
+    ];
 }
 
 impl ObjectNames {
@@ -130,21 +166,6 @@ pub(crate) struct Index {
     pub unique: bool,
 }
 
-/// A label expression: how a record's title is made from its fields.
-#[derive(Clone, Debug)]
-pub(crate) struct Title {}
-
-impl Title {
-    pub fn fields(&self) -> Vec<FieldId> {
-        todo!()
-    }
-
-    /// `text` gives a field's value as text, empty when it is null or hidden.
-    pub fn render(&self, text: &dyn Fn(FieldId) -> String) -> String {
-        todo!()
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct ValidationRule {
     pub name: String,
@@ -160,8 +181,11 @@ pub(crate) struct ListView {
     pub label: String,
     pub columns: Vec<FieldId>,
     pub filter: Option<Arc<Expr>>,
+    /// The same filters, as they were written.
+    pub filters: Vec<FilterDef>,
     pub order: Vec<SortKey>,
     pub system: bool,
+    pub creator: Option<RecordId>,
 }
 
 /// One key of an order. Text sorts ignoring case, and a select in the order of its options.

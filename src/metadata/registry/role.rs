@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::formula::Expr;
+use crate::metadata::PermissionDef;
 use crate::value::{FieldId, ObjectId};
 
 #[derive(Debug)]
@@ -19,6 +20,14 @@ pub(crate) struct Role {
     pub capabilities: BTreeSet<Capability>,
     /// With wildcards and lists of fields already expanded.
     pub grants: Vec<Arc<Grant>>,
+    /// The same permissions, as they were written.
+    pub permissions: Vec<PermissionDef>,
+}
+
+impl Role {
+    pub const OWNER: &str = "owner";
+    pub const MEMBER: &str = "member";
+    pub const AGENT_DEFAULT: &str = "agent_default";
 }
 
 /// Some actions on some rows and fields of one object.
@@ -52,4 +61,9 @@ pub(crate) enum Capability {
     ManageAccess,
     ManageAutomation,
     ReadAudit,
+}
+
+impl Capability {
+    pub const ALL: [Self; 5] =
+        [Self::ExtendSchema, Self::ManageSchema, Self::ManageAccess, Self::ManageAutomation, Self::ReadAudit];
 }

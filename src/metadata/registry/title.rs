@@ -47,7 +47,9 @@ impl Title {
                 // An empty field would leave the spaces on both its sides.
                 TitlePart::Text(literal) if title.ends_with(' ') => title.push_str(literal.trim_start()),
                 TitlePart::Text(literal) => title.push_str(literal),
-                TitlePart::Field(field, pipes) => title.push_str(&pipes.iter().fold(text(*field), |text, pipe| pipe(&text))),
+                TitlePart::Field(field, pipes) => {
+                    title.push_str(&pipes.iter().fold(text(*field), |text, pipe| pipe(&text)))
+                }
             }
         }
         title.trim().to_owned()

@@ -13,7 +13,13 @@ const MAX_INDEXED_LENGTH: usize = 500;
 
 const MAX_PATTERN_BYTES: usize = 1 << 20;
 
-pub(super) fn apply(draft: &mut Draft, field: &mut Field, def: &FieldDef, owner: Option<&ObjectDef>, about: &str) {
+pub(super) fn apply(
+    draft: &mut Draft,
+    field: &mut Field,
+    def: &FieldDef,
+    owner: Option<&ObjectDef>,
+    about: &str,
+) {
     let mut flag = |key: &str, wanted: bool, possible: bool| {
         if wanted && !possible {
             let message = format!("{about} cannot be {key}, since its type is {}", field.kind.name());
@@ -28,13 +34,18 @@ pub(super) fn apply(draft: &mut Draft, field: &mut Field, def: &FieldDef, owner:
 
     if matches!(field.ty, Type::Text | Type::Tags) {
         let mut in_indexes = owner.iter().flat_map(|owner| &owner.indexes).flat_map(|index| &index.fields);
-        let is_key = unique || indexed || field.kind == FieldKind::Autonumber || in_indexes.any(|name| def.answers_to(name));
+        let is_key = unique
+            || indexed
+            || field.kind == FieldKind::Autonumber
+            || in_indexes.any(|name| def.answers_to(name));
         lengths(draft, field, def, is_key, about);
     } else if field.ty.is_number() || matches!(field.ty, Type::Date | Type::Time | Type::DateTime) {
         bounds(draft, field, def, about);
     }
     field.default = match &def.default_value {
-        None | Some(Json::Null) => (field.ty == Type::Bool).then_some(FieldDefault::Literal(Value::Bool(false))),
+        None | Some(Json::Null) => {
+            (field.ty == Type::Bool).then_some(FieldDefault::Literal(Value::Bool(false)))
+        }
         Some(written) => default(field, written).unwrap_or_else(|fault| {
             let message = format!("the default of {about} is left out: {fault}");
             draft.problems.warning(&def.origin.key("defaultValue|default"), message);
@@ -54,15 +65,23 @@ fn lengths(draft: &mut Draft, field: &mut Field, def: &FieldDef, is_key: bool, a
         constraints.max_length = Some(def.max_length.unwrap_or(usize::MAX).min(MAX_INDEXED_LENGTH));
     }
     if constraints.max_length.is_some() && constraints.min_length > constraints.max_length {
-        draft.problems.error(&def.origin.key("minLength"), format!("{about} has a `minLength` above its `maxLength`"));
+        draft
+            .problems
+            .error(&def.origin.key("minLength"), format!("{about} has a `minLength` above its `maxLength`"));
     }
-    match def.pattern.as_deref().map(|pattern| RegexBuilder::new(pattern).size_limit(MAX_PATTERN_BYTES).build()) {
+    match def
+        .pattern
+        .as_deref()
+        .map(|pattern| RegexBuilder::new(pattern).size_limit(MAX_PATTERN_BYTES).build())
+    {
         None => {}
         Some(Ok(regex)) => constraints.pattern = Some(Pattern(regex)),
         Some(Err(error)) => {
             let error = error.to_string();
             let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            draft.problems.error(&def.origin.key("pattern"), format!("the pattern of {about} is invalid: {cause}"));
+            draft
+                .problems
+                .error(&def.origin.key("pattern"), format!("the pattern of {about} is invalid: {cause}"));
         }
     }
 }
@@ -70,7 +89,9 @@ fn lengths(draft: &mut Draft, field: &mut Field, def: &FieldDef, is_key: bool, a
 fn bounds(draft: &mut Draft, field: &mut Field, def: &FieldDef, about: &str) {
     let [min, max] = [("min", &def.min), ("max", &def.max)].map(|(key, written)| {
         literal(written.as_ref()?, &field.ty)
-            .map_err(|fault| draft.problems.error(&def.origin.key(key), format!("the `{key}` of {about}: {fault}")))
+            .map_err(|fault| {
+                draft.problems.error(&def.origin.key(key), format!("the `{key}` of {about}: {fault}"))
+            })
             .ok()
     });
     if min.as_ref().zip(max.as_ref()).and_then(|(min, max)| compare(min, max)) == Some(Ordering::Greater) {
@@ -92,7 +113,9 @@ fn default(field: &Field, written: &Json) -> Result<Option<FieldDefault>, String
         _ => {
             return match field.accept(literal(written, &field.ty)?) {
                 Ok(value) => Ok((!value.is_null()).then_some(FieldDefault::Literal(value))),
-                Err(violations) => Err(violations.into_iter().map(|found| found.message).collect::<Vec<_>>().join("; ")),
+                Err(violations) => {
+                    Err(violations.into_iter().map(|found| found.message).collect::<Vec<_>>().join("; "))
+                }
             };
         }
     };

@@ -29,7 +29,8 @@ pub(super) struct Computed<'a> {
 
 impl Draft {
     pub fn new(base: Option<&Registry>, fingerprint: Fingerprint, lenient: bool) -> Self {
-        let registry = Registry { fingerprint, roles: Vec::new(), ..base.cloned().unwrap_or_else(Registry::empty) };
+        let registry =
+            Registry { fingerprint, roles: Vec::new(), ..base.cloned().unwrap_or_else(Registry::empty) };
         let claims = base.map(|base| Claims::inheriting(base.claims.clone())).unwrap_or_default();
         Self { registry, problems: Problems::default(), lenient, claims }
     }
@@ -53,7 +54,12 @@ impl Draft {
     }
 
     /// Takes the names for a definition, or reports the first clash.
-    pub fn claim(&mut self, about: &str, origin: &Origin, names: impl IntoIterator<Item = (Space, String)>) -> bool {
+    pub fn claim(
+        &mut self,
+        about: &str,
+        origin: &Origin,
+        names: impl IntoIterator<Item = (Space, String)>,
+    ) -> bool {
         self.claims.claim(&Holder::new(about.to_owned(), origin), names, &mut self.problems)
     }
 
@@ -82,7 +88,13 @@ impl Draft {
     }
 
     /// The field that `about` names, or else a warning.
-    pub fn find_field(&mut self, object: &Object, name: &str, about: &str, origin: &Origin) -> Option<Arc<Field>> {
+    pub fn find_field(
+        &mut self,
+        object: &Object,
+        name: &str,
+        about: &str,
+        origin: &Origin,
+    ) -> Option<Arc<Field>> {
         let found = object.field_named(name).cloned();
         if found.is_none() {
             self.problems
@@ -93,8 +105,17 @@ impl Draft {
     }
 
     /// The fields that a list names, with a warning for each that is missing.
-    pub fn find_fields(&mut self, object: &Object, names: &[String], about: &str, list: &Origin) -> Vec<Arc<Field>> {
-        let found = names.iter().enumerate().map(|(index, name)| self.find_field(object, name, about, &list.item(index)));
+    pub fn find_fields(
+        &mut self,
+        object: &Object,
+        names: &[String],
+        about: &str,
+        list: &Origin,
+    ) -> Vec<Arc<Field>> {
+        let found = names
+            .iter()
+            .enumerate()
+            .map(|(index, name)| self.find_field(object, name, about, &list.item(index)));
         found.flatten().collect()
     }
 }

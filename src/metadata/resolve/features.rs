@@ -40,7 +40,9 @@ pub(super) fn resolve(draft: &mut Draft, id: ObjectId, def: &ObjectDef) {
         indexes.retain(|index| {
             let is_whole = index.fields.len() == 1;
             for id in index.fields.iter().take(1) {
-                edit(object, *id, |field| (field.indexed, field.unique) = (true, field.unique || is_whole && index.unique));
+                edit(object, *id, |field| {
+                    (field.indexed, field.unique) = (true, field.unique || is_whole && index.unique)
+                });
             }
             index.unique && !is_whole
         });
@@ -68,7 +70,9 @@ fn index(draft: &mut Draft, object: &Object, def: &IndexDef) -> Option<Index> {
     let ids: Vec<FieldId> = fields.iter().map(|field| field.id).collect();
     let fault = if let Some(field) = fields.iter().find(|field| !is_key(field)) {
         format!("`{}` is computed, a list or JSON", field.name)
-    } else if !(1..=MAX_INDEX_FIELDS).contains(&ids.len()) || ids.iter().any(|id| ids.iter().filter(|other| *other == id).count() > 1) {
+    } else if !(1..=MAX_INDEX_FIELDS).contains(&ids.len())
+        || ids.iter().any(|id| ids.iter().filter(|other| *other == id).count() > 1)
+    {
         format!("it needs from 1 to {MAX_INDEX_FIELDS} different fields")
     } else {
         return Some(Index { fields: ids, unique: def.unique });
@@ -87,10 +91,22 @@ fn duplicate_fields(draft: &mut Draft, object: &Object, def: &ObjectDef) -> Vec<
     };
     let fields = if names.is_empty() {
         let title = object.title.fields();
-        let is_telling = |field: &&Arc<Field>| matches!(field.kind, FieldKind::Email | FieldKind::Phone) || title.contains(&field.id);
-        object.fields.values().filter(|field| field.system || !object.system).filter(is_telling).cloned().collect()
+        let is_telling = |field: &&Arc<Field>| {
+            matches!(field.kind, FieldKind::Email | FieldKind::Phone) || title.contains(&field.id)
+        };
+        object
+            .fields
+            .values()
+            .filter(|field| field.system || !object.system)
+            .filter(is_telling)
+            .cloned()
+            .collect()
     } else {
         draft.find_fields(object, names, "`duplicateFields`", &origin.key("duplicateFields"))
     };
-    fields.iter().filter(|field| field.ty.is_ordered() && field.id != FieldId::ID).map(|field| field.id).collect()
+    fields
+        .iter()
+        .filter(|field| field.ty.is_ordered() && field.id != FieldId::ID)
+        .map(|field| field.id)
+        .collect()
 }

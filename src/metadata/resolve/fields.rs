@@ -6,7 +6,8 @@ use super::{Draft, constraints, lookups};
 use crate::metadata::claims::Space;
 use crate::metadata::naming::{self, camel, capitalized, humanized, stem};
 use crate::metadata::{
-    Autonumber, BuiltIn, Constraints, Field, FieldDef, FieldKind, Lookup, ObjectDef, OnDelete, Storage, built_in_named,
+    Autonumber, BuiltIn, Constraints, Field, FieldDef, FieldKind, Lookup, ObjectDef, OnDelete, Storage,
+    built_in_named,
 };
 use crate::value::{FieldId, ObjectId, Type, loose};
 
@@ -18,7 +19,12 @@ pub(super) type Pending = Option<Type>;
 
 /// Adds a stored field. A computed one only takes its names, and is returned to wait for its formula.
 /// `owner` is the definition of its object, unless the field was added to it later.
-pub(super) fn add(draft: &mut Draft, object: ObjectId, def: &FieldDef, owner: Option<&ObjectDef>) -> Option<Pending> {
+pub(super) fn add(
+    draft: &mut Draft,
+    object: ObjectId,
+    def: &FieldDef,
+    owner: Option<&ObjectDef>,
+) -> Option<Pending> {
     let (about, type_name, id) = {
         let object = draft.registry.find(object)?;
         let id = def.id.filter(|id| !object.fields.contains_key(id));
@@ -29,8 +35,10 @@ pub(super) fn add(draft: &mut Draft, object: ObjectId, def: &FieldDef, owner: Op
         return None;
     }
     let lookup = lookups::resolve(draft, def, owner, &type_name, &about);
-    let kind = if def.is_lookup() && lookup.is_none() && !def.is_computed() { FieldKind::Text } else { kind(def) };
-    let graphql_name = if lookup.is_some() { format!("{}Id", stem(&graphql_name(def))) } else { graphql_name(def) };
+    let kind =
+        if def.is_lookup() && lookup.is_none() && !def.is_computed() { FieldKind::Text } else { kind(def) };
+    let graphql_name =
+        if lookup.is_some() { format!("{}Id", stem(&graphql_name(def))) } else { graphql_name(def) };
     let ty = (kind.traits().ty)(def, &|| format!("{type_name}{}Enum", capitalized(&graphql_name)));
     if !draft.claim(&about, &def.origin, names(object, def, &graphql_name, ty.as_ref(), lookup.as_ref())) {
         return None;
@@ -42,7 +50,9 @@ pub(super) fn add(draft: &mut Draft, object: ObjectId, def: &FieldDef, owner: Op
     check_options(draft, def, ty.as_ref(), &about);
     if def.is_computed() {
         if def.unique {
-            draft.problems.warning(&def.origin.key("unique"), format!("{about} is computed, so it cannot be unique"));
+            draft
+                .problems
+                .warning(&def.origin.key("unique"), format!("{about} is computed, so it cannot be unique"));
         }
         return Some(ty);
     }
@@ -73,7 +83,12 @@ pub(super) fn add_built_in(draft: &mut Draft, object: ObjectId, owner: &ObjectDe
     if def.is_lookup() {
         let graphql_name = field.graphql_name.clone();
         field.graphql_name.push_str("Id");
-        field.lookup = Some(Lookup { targets: vec![ObjectId::USER], on_delete: OnDelete::SetNull, graphql_name, union: None });
+        field.lookup = Some(Lookup {
+            targets: vec![ObjectId::USER],
+            on_delete: OnDelete::SetNull,
+            graphql_name,
+            union: None,
+        });
     }
     let about = format!("the built-in field `{}.{}`", owner.name, def.name);
     draft.claim(&about, &owner.origin, names(object, &def, &field.graphql_name, None, field.lookup.as_ref()));
@@ -86,7 +101,10 @@ pub(super) fn plain(id: FieldId, def: &FieldDef, ty: Type, storage: Storage) -> 
         id,
         name: def.name.clone(),
         graphql_name: graphql_name(def),
-        label: def.label.clone().unwrap_or_else(|| humanized(if def.is_lookup() { stem(&def.name) } else { &def.name })),
+        label: def
+            .label
+            .clone()
+            .unwrap_or_else(|| humanized(if def.is_lookup() { stem(&def.name) } else { &def.name })),
         description: def.description.clone(),
         help_text: def.help_text.clone(),
         kind: kind(def),
@@ -135,14 +153,24 @@ fn fault(def: &FieldDef) -> Option<(&'static str, String)> {
         Some(("name", format!("has an invalid name: {fault}")))
     } else if let Some(built_in) = built_in_named(&def.name) {
         Some(("name", format!("has the name of the built-in field `{}`", built_in.name)))
-    } else if !naming::is_graphql_name(&graphql_name) || def.graphql_name.as_deref().and_then(naming::fault).is_some() {
-        Some(("graphqlName", format!("cannot be `{graphql_name}` in GraphQL; give it a `graphqlName` that can")))
+    } else if !naming::is_graphql_name(&graphql_name)
+        || def.graphql_name.as_deref().and_then(naming::fault).is_some()
+    {
+        Some((
+            "graphqlName",
+            format!("cannot be `{graphql_name}` in GraphQL; give it a `graphqlName` that can"),
+        ))
     } else if def.kind.is_none() && !def.is_computed() && !def.origin.has("type") {
         Some(("name", "needs a `type`, such as `text`, or a `formula`".to_owned()))
-    } else if def.is_lookup() && def.is_computed() || def.kind == Some(FieldKind::Autonumber) && def.is_computed() {
+    } else if def.is_lookup() && def.is_computed()
+        || def.kind == Some(FieldKind::Autonumber) && def.is_computed()
+    {
         Some(("type", format!("cannot be computed, since its type is {}", kind(def).name())))
     } else if def.places().is_some_and(|places| places > MAX_PLACES) {
-        Some(("scale|precision", format!("has more than {MAX_PLACES} decimal places; `precision` counts those alone")))
+        Some((
+            "scale|precision",
+            format!("has more than {MAX_PLACES} decimal places; `precision` counts those alone"),
+        ))
     } else if def.options.len() > MAX_OPTIONS {
         Some(("options", format!("has more than {MAX_OPTIONS} options; make them the records of an object")))
     } else {
@@ -150,10 +178,19 @@ fn fault(def: &FieldDef) -> Option<(&'static str, String)> {
     }
 }
 
-fn names(object: ObjectId, def: &FieldDef, graphql_name: &str, ty: Option<&Type>, lookup: Option<&Lookup>) -> Vec<(Space, String)> {
-    let mut names = vec![(Space::Field(object), loose(&def.name)), (Space::Member(object), graphql_name.to_owned())];
+fn names(
+    object: ObjectId,
+    def: &FieldDef,
+    graphql_name: &str,
+    ty: Option<&Type>,
+    lookup: Option<&Lookup>,
+) -> Vec<(Space, String)> {
+    let mut names =
+        vec![(Space::Field(object), loose(&def.name)), (Space::Member(object), graphql_name.to_owned())];
     if let Some(choices) = ty.and_then(Type::choices) {
-        names.extend(["", "Filter", "ListFilter"].map(|end| (Space::Type, format!("{}{end}", choices.graphql_name))));
+        names.extend(
+            ["", "Filter", "ListFilter"].map(|end| (Space::Type, format!("{}{end}", choices.graphql_name))),
+        );
     }
     if let Some(lookup) = lookup {
         names.push((Space::Member(object), lookup.graphql_name.clone()));
@@ -166,7 +203,8 @@ fn names(object: ObjectId, def: &FieldDef, graphql_name: &str, ty: Option<&Type>
 fn check_options(draft: &mut Draft, def: &FieldDef, ty: Option<&Type>, about: &str) {
     let Some(choices) = ty.and_then(Type::choices) else { return };
     let (mut values, mut ids, mut names) = (HashSet::new(), HashSet::new(), HashSet::new());
-    let is_usable = |text: &str| !text.trim().is_empty() && text.len() <= 500 && !text.contains(char::is_control);
+    let is_usable =
+        |text: &str| !text.trim().is_empty() && text.len() <= 500 && !text.contains(char::is_control);
     for (choice, option) in choices.options.iter().zip(&def.options) {
         let fault = if !is_usable(&choice.value) || !is_usable(&choice.id) {
             "needs a value and an id of one line, up to 500 bytes".to_owned()
@@ -188,7 +226,9 @@ fn number(draft: &mut Draft, field: &mut Field, def: &FieldDef, about: &str) {
     match Autonumber::parse(def.format.as_deref().unwrap_or("{0}")) {
         Ok(format) => field.autonumber = Some(format),
         Err(fault) => {
-            draft.problems.error(&def.origin.key("format"), format!("the format of {about} is invalid: {fault}"));
+            draft
+                .problems
+                .error(&def.origin.key("format"), format!("the format of {about} is invalid: {fault}"));
         }
     }
 }

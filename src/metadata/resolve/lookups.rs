@@ -17,7 +17,10 @@ pub(super) fn resolve(
     }
     let written = def.origin.key("referenceTo|reference|relatedObject");
     if def.reference_to.is_empty() {
-        draft.problems.error(&written, format!("{about} is a lookup to nothing")).hint("name its object under `referenceTo`");
+        draft
+            .problems
+            .error(&written, format!("{about} is a lookup to nothing"))
+            .hint("name its object under `referenceTo`");
     }
     let mut targets = Vec::new();
     for (index, name) in def.reference_to.iter().enumerate() {
@@ -38,7 +41,10 @@ pub(super) fn resolve(
     if required && on_delete == OnDelete::SetNull {
         draft
             .problems
-            .error(&def.origin.key("onDelete|deleteBehavior"), format!("{about} is required, so a delete cannot clear it"))
+            .error(
+                &def.origin.key("onDelete|deleteBehavior"),
+                format!("{about} is required, so a delete cannot clear it"),
+            )
             .hint("use `restrict` or `cascade`");
     }
 
@@ -52,7 +58,10 @@ pub(super) fn resolve(
         .filter(|name| *name != format!("{own_name}Id"))
         .unwrap_or(own_name);
     if !naming::is_graphql_name(&graphql_name) {
-        draft.problems.error(&def.origin, format!("{about} would be `{graphql_name}` in GraphQL")).hint("rename it");
+        draft
+            .problems
+            .error(&def.origin, format!("{about} would be `{graphql_name}` in GraphQL"))
+            .hint("rename it");
     }
     let union = (targets.len() > 1).then(|| format!("{type_name}{}Union", capitalized(&graphql_name)));
     Some(Lookup { targets, on_delete, graphql_name, union })

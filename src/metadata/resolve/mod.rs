@@ -56,11 +56,14 @@ pub(crate) fn resolve(
         fingerprint = Fingerprint::of([fingerprint.0, content(extensions).0]);
     }
     let own = extensions.unwrap_or(&nothing);
-    let declared = definitions.objects.iter().filter(|def| base.is_none() && (!def.runtime || extensions.is_none()));
+    let declared =
+        definitions.objects.iter().filter(|def| base.is_none() && (!def.runtime || extensions.is_none()));
 
     let mut draft = Draft::new(base, fingerprint, options.lenient);
-    let objects: Vec<_> = declared.chain(&own.objects).filter_map(|def| Some((objects::add(&mut draft, def)?, def))).collect();
-    let additions: Vec<_> = own.additions.iter().filter(|added| draft.registry.find(added.object).is_some()).collect();
+    let objects: Vec<_> =
+        declared.chain(&own.objects).filter_map(|def| Some((objects::add(&mut draft, def)?, def))).collect();
+    let additions: Vec<_> =
+        own.additions.iter().filter(|added| draft.registry.find(added.object).is_some()).collect();
     resolve_objects(&mut draft, &objects, &additions);
     roles::resolve(&mut draft, &definitions.roles, &own.roles, base);
     if base.is_none() {
@@ -81,8 +84,10 @@ fn resolve_objects(draft: &mut Draft, objects: &[(ObjectId, &ObjectDef)], additi
             pending.extend(fields::add(draft, *object, def, *owner).map(|ty| (*object, def, ty)));
         }
     }
-    let computed: Vec<_> =
-        pending.into_iter().filter_map(|(object, def, ty)| summaries::computed(draft, object, def, ty)).collect();
+    let computed: Vec<_> = pending
+        .into_iter()
+        .filter_map(|(object, def, ty)| summaries::computed(draft, object, def, ty))
+        .collect();
     formulas::resolve(draft, &computed);
     objects::sort_fields(draft, order, additions);
 

@@ -33,7 +33,10 @@ pub(super) fn add(draft: &mut Draft, def: &ObjectDef) -> Option<ObjectId> {
     };
     let names = names(def);
     if let Some(name) = [&names.one, &names.many].into_iter().find(|name| !naming::is_graphql_name(name)) {
-        draft.problems.error(&def.origin, format!("{about} would be `{name}` in GraphQL")).hint("give it a `graphqlName`");
+        draft
+            .problems
+            .error(&def.origin, format!("{about} would be `{name}` in GraphQL"))
+            .hint("give it a `graphqlName`");
     }
     draft.claim(&about, &def.origin, graphql_names(&names));
     check_migrations(draft, def, &about);
@@ -78,7 +81,13 @@ fn names(def: &ObjectDef) -> ObjectNames {
         plural_ty.push_str("List");
     }
     let root = |name: String| if Space::Query.reserves(&name) { name + "Record" } else { name };
-    let mut names = ObjectNames { ty: one_ty.clone(), one: root(camel(&one_ty)), many: root(camel(&plural_ty)), one_ty, plural_ty };
+    let mut names = ObjectNames {
+        ty: one_ty.clone(),
+        one: root(camel(&one_ty)),
+        many: root(camel(&plural_ty)),
+        one_ty,
+        plural_ty,
+    };
     if graphql_names(&names).any(|(space, name)| space.reserves(&name)) {
         names.ty.push_str("Record");
     }
@@ -88,7 +97,8 @@ fn names(def: &ObjectDef) -> ObjectNames {
 fn graphql_names(names: &ObjectNames) -> impl Iterator<Item = (Space, String)> {
     let types = [names.ty.clone()].into_iter().chain(Derived::ALL.map(|derived| names.of(derived)));
     let queries = [names.one.clone(), names.many.clone()];
-    let writes = ["create", "update", "delete"].map(|verb| [&names.one_ty, &names.plural_ty].map(|ty| format!("{verb}{ty}")));
+    let writes = ["create", "update", "delete"]
+        .map(|verb| [&names.one_ty, &names.plural_ty].map(|ty| format!("{verb}{ty}")));
     let mutations = writes.into_iter().flatten().chain([format!("upsert{}", names.one_ty)]);
     (types.map(|name| (Space::Type, name)))
         .chain(queries.map(|name| (Space::Query, name)))
@@ -99,18 +109,28 @@ fn check_migrations(draft: &mut Draft, def: &ObjectDef, about: &str) {
     let mut versions = IndexSet::new();
     for migration in def.migrations.iter().filter(|migration| !versions.insert(migration.version)) {
         let message = format!("{about} has two migrations to version {}", migration.version);
-        draft.problems.error(&migration.origin.key("version"), message).hint("give the later one a higher version");
+        draft
+            .problems
+            .error(&migration.origin.key("version"), message)
+            .hint("give the later one a higher version");
     }
 }
 
 /// For each object that gains fields, the order in which they were declared or added.
 pub(super) type FieldOrder = HashMap<ObjectId, IndexSet<FieldId>>;
 
-pub(super) fn field_order(draft: &Draft, lists: &[(ObjectId, &[FieldDef], Option<&ObjectDef>)]) -> FieldOrder {
+pub(super) fn field_order(
+    draft: &Draft,
+    lists: &[(ObjectId, &[FieldDef], Option<&ObjectDef>)],
+) -> FieldOrder {
     let mut order = FieldOrder::new();
     for (object, defs, _) in lists.iter().filter(|(_, defs, _)| !defs.is_empty()) {
-        let present = draft.registry.find(*object).into_iter().flat_map(|object| object.fields.keys().copied());
-        order.entry(*object).or_insert_with(|| present.collect()).extend(defs.iter().filter_map(|def| def.id));
+        let present =
+            draft.registry.find(*object).into_iter().flat_map(|object| object.fields.keys().copied());
+        order
+            .entry(*object)
+            .or_insert_with(|| present.collect())
+            .extend(defs.iter().filter_map(|def| def.id));
     }
     order
 }
@@ -119,11 +139,15 @@ pub(super) fn field_order(draft: &Draft, lists: &[(ObjectId, &[FieldDef], Option
 pub(super) fn sort_fields(draft: &mut Draft, order: FieldOrder, additions: &[&Addition]) {
     for (object, order) in order {
         let Some(object) = draft.object_mut(object) else { continue };
-        object.fields.sort_by_cached_key(|id, _| (*id != FieldId::ID, id.is_built_in(), order.get_index_of(id)));
+        object
+            .fields
+            .sort_by_cached_key(|id, _| (*id != FieldId::ID, id.is_built_in(), order.get_index_of(id)));
     }
     for added in additions.iter().filter(|added| !added.order.is_empty()) {
         let Some(object) = draft.object_mut(added.object) else { continue };
         let chosen: IndexSet<FieldId> = added.order.iter().copied().collect();
-        object.fields.sort_by_cached_key(|id, _| (*id != FieldId::ID, chosen.get_index_of(id).unwrap_or(usize::MAX)));
+        object
+            .fields
+            .sort_by_cached_key(|id, _| (*id != FieldId::ID, chosen.get_index_of(id).unwrap_or(usize::MAX)));
     }
 }

@@ -6,8 +6,8 @@ use super::{Draft, views};
 use crate::metadata::claims::Space;
 use crate::metadata::naming::humanized;
 use crate::metadata::{
-    Aggregate, Component, ComponentDef, ComponentKind, Dashboard, DashboardDef, Object, Origin, Page, PageDef, Widget,
-    WidgetDef,
+    Aggregate, Component, ComponentDef, ComponentKind, Dashboard, DashboardDef, Object, Origin, Page,
+    PageDef, Widget, WidgetDef,
 };
 use crate::value::{loose, same_name};
 
@@ -52,9 +52,15 @@ fn widget(draft: &mut Draft, def: &WidgetDef, name: String, about: &str) -> Opti
     };
     let ty = field.as_ref().map(|field| &field.ty);
     let fault = match function {
-        Aggregate::Sum | Aggregate::Avg if !ty.is_some_and(|ty| ty.is_number()) => Some((measure, "needs a number to measure")),
-        Aggregate::Min | Aggregate::Max if !ty.is_some_and(|ty| ty.is_ordered()) => Some((measure, "needs a field that sorts to measure")),
-        _ if group_by.iter().any(|field| !field.ty.is_ordered()) => Some((def.origin.key("groupBy"), "cannot group by a list or JSON")),
+        Aggregate::Sum | Aggregate::Avg if !ty.is_some_and(|ty| ty.is_number()) => {
+            Some((measure, "needs a number to measure"))
+        }
+        Aggregate::Min | Aggregate::Max if !ty.is_some_and(|ty| ty.is_ordered()) => {
+            Some((measure, "needs a field that sorts to measure"))
+        }
+        _ if group_by.iter().any(|field| !field.ty.is_ordered()) => {
+            Some((def.origin.key("groupBy"), "cannot group by a list or JSON"))
+        }
         _ => None,
     };
     if let Some((origin, fault)) = fault {
@@ -84,24 +90,45 @@ fn page(draft: &mut Draft, def: &PageDef) -> Option<Page> {
         name: def.name.clone(),
         label: def.label.clone().unwrap_or_else(|| humanized(&def.name)),
         description: def.description.clone(),
-        components: def.components.iter().filter_map(|def| component(draft, def, object.as_ref(), &about)).collect(),
+        components: def
+            .components
+            .iter()
+            .filter_map(|def| component(draft, def, object.as_ref(), &about))
+            .collect(),
         object: object.map(|object| object.id),
     })
 }
 
-fn component(draft: &mut Draft, def: &ComponentDef, shown: Option<&Arc<Object>>, about: &str) -> Option<Component> {
+fn component(
+    draft: &mut Draft,
+    def: &ComponentDef,
+    shown: Option<&Arc<Object>>,
+    about: &str,
+) -> Option<Component> {
     let object = match (&def.object, def.kind) {
         (_, ComponentKind::Dashboard) => None,
-        (Some(name), ComponentKind::View) => Some(draft.find_object(name, about, &def.origin.key("object"))?),
+        (Some(name), ComponentKind::View) => {
+            Some(draft.find_object(name, about, &def.origin.key("object"))?)
+        }
         _ => shown.cloned(),
     };
     let (noun, known): (_, Vec<(&str, &str)>) = match (def.kind, object.as_deref()) {
-        (ComponentKind::Dashboard, _) => ("dashboard", draft.registry.dashboards.iter().map(|it| (&*it.name, &*it.label)).collect()),
-        (ComponentKind::Layout, Some(of)) => ("layout", of.layouts.iter().map(|it| (&*it.name, &*of.label)).collect()),
-        (ComponentKind::RelatedList, Some(of)) => ("relation", of.relations.iter().map(|it| (&*it.name, &*it.label)).collect()),
-        (ComponentKind::View, Some(of)) => ("view", of.views.iter().map(|it| (&*it.name, &*it.label)).collect()),
+        (ComponentKind::Dashboard, _) => {
+            ("dashboard", draft.registry.dashboards.iter().map(|it| (&*it.name, &*it.label)).collect())
+        }
+        (ComponentKind::Layout, Some(of)) => {
+            ("layout", of.layouts.iter().map(|it| (&*it.name, &*of.label)).collect())
+        }
+        (ComponentKind::RelatedList, Some(of)) => {
+            ("relation", of.relations.iter().map(|it| (&*it.name, &*it.label)).collect())
+        }
+        (ComponentKind::View, Some(of)) => {
+            ("view", of.views.iter().map(|it| (&*it.name, &*it.label)).collect())
+        }
         (_, None) => {
-            draft.problems.warning(&def.origin, format!("{about} needs an `object` to show `{}` of", def.name));
+            draft
+                .problems
+                .warning(&def.origin, format!("{about} needs an `object` to show `{}` of", def.name));
             return None;
         }
     };

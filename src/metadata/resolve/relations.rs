@@ -46,8 +46,12 @@ fn declared(draft: &mut Draft, object: ObjectId, def: &RelationshipDef, about: &
     let target = draft.find_object(&def.object, about, &def.origin.key("object|relatedObject"))?;
     let written = def.foreign_key.as_deref();
     let (key, kind) = match def.kind {
-        RelationshipKind::HasMany => (foreign_key(draft, &target, object, written, about, &def.origin)?, RelationKind::HasMany),
-        RelationshipKind::HasOne => (foreign_key(draft, &target, object, written, about, &def.origin)?, RelationKind::HasOne),
+        RelationshipKind::HasMany => {
+            (foreign_key(draft, &target, object, written, about, &def.origin)?, RelationKind::HasMany)
+        }
+        RelationshipKind::HasOne => {
+            (foreign_key(draft, &target, object, written, about, &def.origin)?, RelationKind::HasOne)
+        }
         RelationshipKind::ManyToMany => many_to_many(draft, object, target.id, def, about)?,
         RelationshipKind::BelongsTo => {
             // It only names a lookup, which has been done.
@@ -74,7 +78,10 @@ fn many_to_many(
     about: &str,
 ) -> Option<(Arc<Field>, RelationKind)> {
     let Some(through) = &def.through else {
-        draft.problems.warning(&def.origin, format!("{about} has no junction")).hint("name its object under `through`");
+        draft
+            .problems
+            .warning(&def.origin, format!("{about} has no junction"))
+            .hint("name its object under `through`");
         return None;
     };
     let junction = draft.find_object(through, about, &def.origin.key("through"))?;
@@ -100,7 +107,9 @@ pub(super) fn foreign_key(
     let field = draft.find_field(child, name, about, &origin)?;
     if !points_at(&field, parent) {
         let parent = &draft.registry.find(parent)?.name;
-        draft.problems.warning(&origin, format!("{about} needs `{}.{name}` to be a lookup to `{parent}`", child.name));
+        draft
+            .problems
+            .warning(&origin, format!("{about} needs `{}.{name}` to be a lookup to `{parent}`", child.name));
         return None;
     }
     Some(field)
@@ -112,12 +121,21 @@ fn points_at(field: &Field, target: ObjectId) -> bool {
 
 /// A lookup that a tenant adds to a declared object never makes a declared relation ambiguous.
 fn lookups_to(child: &Object, parent: ObjectId) -> impl Iterator<Item = &Arc<Field>> {
-    let candidates = move || child.fields.values().filter(move |field| !field.id.is_built_in() && points_at(field, parent));
+    let candidates = move || {
+        child.fields.values().filter(move |field| !field.id.is_built_in() && points_at(field, parent))
+    };
     let has_declared = candidates().any(|field| field.system);
     candidates().filter(move |field| field.system || !has_declared)
 }
 
-fn only(draft: &mut Draft, child: &Object, parent: ObjectId, found: &[&Arc<Field>], about: &str, origin: &Origin) -> Option<Arc<Field>> {
+fn only(
+    draft: &mut Draft,
+    child: &Object,
+    parent: ObjectId,
+    found: &[&Arc<Field>],
+    about: &str,
+    origin: &Origin,
+) -> Option<Arc<Field>> {
     let (child, parent) = (&child.name, &draft.registry.find(parent)?.name);
     match found {
         [only] => return Some(Arc::clone(only)),
@@ -139,7 +157,9 @@ fn reverse(draft: &mut Draft, object: ObjectId, def: &FieldDef) -> Option<()> {
     for target in &lookup.targets {
         let parent = draft.registry.find(*target)?;
         let is_this = |relation: &Arc<Relation>| {
-            relation.target == object && relation.foreign_key == field.id && !matches!(relation.kind, RelationKind::ManyToMany { .. })
+            relation.target == object
+                && relation.foreign_key == field.id
+                && !matches!(relation.kind, RelationKind::ManyToMany { .. })
         };
         if parent.relations.iter().any(is_this) {
             continue;
@@ -147,10 +167,20 @@ fn reverse(draft: &mut Draft, object: ObjectId, def: &FieldDef) -> Option<()> {
         let (graphql_name, label) = if same_name(stem(&field.name), &parent.name) {
             (plural.clone(), plural_label.clone())
         } else {
-            (format!("{plural}By{}", capitalized(&lookup.graphql_name)), format!("{plural_label} ({})", field.label))
+            (
+                format!("{plural}By{}", capitalized(&lookup.graphql_name)),
+                format!("{plural_label} ({})", field.label),
+            )
         };
         let name = snake(&graphql_name);
-        let relation = Relation { name, graphql_name, label, target: object, foreign_key: field.id, kind: RelationKind::HasMany };
+        let relation = Relation {
+            name,
+            graphql_name,
+            label,
+            target: object,
+            foreign_key: field.id,
+            kind: RelationKind::HasMany,
+        };
         add(draft, *target, relation, &about, &def.origin);
     }
     Some(())

@@ -16,10 +16,15 @@ const EVERY_OBJECT: &str = "*";
 /// With a `base`, declared roles keep its grants on the objects that are still shared with it.
 pub(super) fn resolve(draft: &mut Draft, declared: &[RoleDef], own: &[RoleDef], base: Option<&Registry>) {
     for def in declared.iter().filter(|def| same_name(&def.name, Role::OWNER)) {
-        draft.problems.error(&def.origin, "the role `owner` cannot be redefined").hint("give this role another name");
+        draft
+            .problems
+            .error(&def.origin, "the role `owner` cannot be redefined")
+            .hint("give this role another name");
     }
     let built_in = built_in();
-    let redefinition = |def: &RoleDef| declared.iter().find(|other| def.name != Role::OWNER && same_name(&other.name, &def.name));
+    let redefinition = |def: &RoleDef| {
+        declared.iter().find(|other| def.name != Role::OWNER && same_name(&other.name, &def.name))
+    };
     for def in &built_in {
         match redefinition(def) {
             Some(other) => add(draft, &RoleDef { name: def.name.clone(), ..other.clone() }, true, base),
@@ -27,7 +32,8 @@ pub(super) fn resolve(draft: &mut Draft, declared: &[RoleDef], own: &[RoleDef], 
         }
     }
     let is_handled = |def: &&RoleDef| {
-        same_name(&def.name, Role::OWNER) || built_in.iter().filter_map(redefinition).any(|other| std::ptr::eq(other, *def))
+        same_name(&def.name, Role::OWNER)
+            || built_in.iter().filter_map(redefinition).any(|other| std::ptr::eq(other, *def))
     };
     for def in declared.iter().filter(|def| !is_handled(def)) {
         add(draft, def, true, base);
@@ -52,8 +58,15 @@ fn built_in() -> [RoleDef; 3] {
     };
     let everything = vec![permit(EVERY_OBJECT, &[ActionDef::All]), permit("user", &[Create, Update, Delete])];
     [
-        RoleDef { capabilities: Capability::ALL.to_vec(), ..role(Role::OWNER, "May do everything.", everything) },
-        role(Role::MEMBER, "Reads, creates and updates records.", vec![permit(EVERY_OBJECT, &[Read, Create, Update])]),
+        RoleDef {
+            capabilities: Capability::ALL.to_vec(),
+            ..role(Role::OWNER, "May do everything.", everything)
+        },
+        role(
+            Role::MEMBER,
+            "Reads, creates and updates records.",
+            vec![permit(EVERY_OBJECT, &[Read, Create, Update])],
+        ),
         role(Role::AGENT_DEFAULT, "May sign in, and nothing more.", Vec::new()),
     ]
 }
@@ -82,8 +95,14 @@ fn add(draft: &mut Draft, def: &RoleDef, system: bool, base: Option<&Registry>) 
     let mut found = Problems::default();
     for permission in &def.permissions {
         let objects = objects(registry, permission, &about, &mut found);
-        let fresh = objects.into_iter().filter(|object| !is_shared(object.id) && !is_hidden(&object.hidden_from, def));
-        grants.extend(fresh.filter_map(|object| grant(registry, object, def, permission, &about, &mut found)).map(Arc::new));
+        let fresh = objects
+            .into_iter()
+            .filter(|object| !is_shared(object.id) && !is_hidden(&object.hidden_from, def));
+        grants.extend(
+            fresh
+                .filter_map(|object| grant(registry, object, def, permission, &about, &mut found))
+                .map(Arc::new),
+        );
     }
     if inherited.is_none() || found.has_errors() {
         draft.problems.append(found);
@@ -95,6 +114,7 @@ fn add(draft: &mut Draft, def: &RoleDef, system: bool, base: Option<&Registry>) 
         system,
         capabilities: def.capabilities.iter().copied().collect(),
         grants,
+        permissions: def.permissions.clone(),
     }));
 }
 
@@ -103,14 +123,22 @@ fn is_hidden(from: &[String], role: &RoleDef) -> bool {
 }
 
 /// The objects that a permission covers. Reports every name in it that is missing.
-fn objects<'a>(registry: &'a Registry, def: &PermissionDef, about: &str, problems: &mut Problems) -> Vec<&'a Arc<Object>> {
+fn objects<'a>(
+    registry: &'a Registry,
+    def: &PermissionDef,
+    about: &str,
+    problems: &mut Problems,
+) -> Vec<&'a Arc<Object>> {
     let objects: Vec<_> = match def.object.trim() {
         EVERY_OBJECT => registry.objects().collect(),
         name => registry.object_named(name).into_iter().collect(),
     };
     if objects.is_empty() {
         problems
-            .error(&def.origin.key("object"), format!("{about} names `{}`, which is not an object", def.object))
+            .error(
+                &def.origin.key("object"),
+                format!("{about} names `{}`, which is not an object", def.object),
+            )
             .suggest(&def.object, registry.objects().map(|object| object.name.as_str()));
         return objects;
     }
@@ -121,23 +149,38 @@ fn objects<'a>(registry: &'a Registry, def: &PermissionDef, about: &str, problem
     // Left blank by mistake, these would grant every row or field.
     for (key, is_absent) in [("where", def.condition.is_none()), ("fields", def.fields.is_none())] {
         if is_absent && def.origin.has(key) {
-            problems.error(&def.origin, format!("{about} has an empty `{key}`")).hint("fill it in, or remove the key");
+            problems
+                .error(&def.origin, format!("{about} has an empty `{key}`"))
+                .hint("fill it in, or remove the key");
         }
     }
     let allowed = def.fields.as_deref().unwrap_or_default();
-    for (key, names) in [("fields", allowed), ("hiddenFields", &def.hidden_fields), ("readonlyFields", &def.readonly_fields)] {
+    for (key, names) in
+        [("fields", allowed), ("hiddenFields", &def.hidden_fields), ("readonlyFields", &def.readonly_fields)]
+    {
         for (index, name) in names.iter().enumerate() {
             let mut found = objects.iter().filter_map(|object| object.field_named(name));
             let origin = || def.origin.key(key).item(index);
             match found.next() {
                 Some(field) if field.id == FieldId::ID && key == "hiddenFields" => {
-                    problems.error(&origin(), format!("{about} cannot hide `id`")).hint("hide whole records with `where`");
+                    problems
+                        .error(&origin(), format!("{about} cannot hide `id`"))
+                        .hint("hide whole records with `where`");
                 }
                 Some(_) => {}
                 None => {
                     problems
-                        .error(&origin(), format!("{about} names `{name}`, which is not a field of `{}`", def.object))
-                        .suggest(name, objects.iter().flat_map(|object| object.fields.values()).map(|field| field.name.as_str()));
+                        .error(
+                            &origin(),
+                            format!("{about} names `{name}`, which is not a field of `{}`", def.object),
+                        )
+                        .suggest(
+                            name,
+                            objects
+                                .iter()
+                                .flat_map(|object| object.fields.values())
+                                .map(|field| field.name.as_str()),
+                        );
                 }
             }
         }
@@ -145,7 +188,14 @@ fn objects<'a>(registry: &'a Registry, def: &PermissionDef, about: &str, problem
     objects
 }
 
-fn grant(registry: &Registry, object: &Object, role: &RoleDef, def: &PermissionDef, about: &str, problems: &mut Problems) -> Option<Grant> {
+fn grant(
+    registry: &Registry,
+    object: &Object,
+    role: &RoleDef,
+    def: &PermissionDef,
+    about: &str,
+    problems: &mut Problems,
+) -> Option<Grant> {
     let is_wildcard = def.object.trim() == EVERY_OBJECT;
     let mut actions = BTreeSet::new();
     for written in &def.actions {
@@ -158,14 +208,25 @@ fn grant(registry: &Registry, object: &Object, role: &RoleDef, def: &PermissionD
             // A tenant's object that a wildcard's condition does not fit is simply not granted.
             let mut ignored = Problems::default();
             let problems = if is_wildcard && !object.system { &mut ignored } else { problems };
-            Some(Arc::new(scope::role_condition(registry, object.id, source, about, &def.origin.key("where"), problems)?))
+            Some(Arc::new(scope::role_condition(
+                registry,
+                object.id,
+                source,
+                about,
+                &def.origin.key("where"),
+                problems,
+            )?))
         }
     };
-    let ids = |names: &[String]| names.iter().filter_map(|name| Some(object.field_named(name)?.id)).collect::<BTreeSet<_>>();
-    let (allowed, hidden, readonly) = (def.fields.as_deref().map(ids), ids(&def.hidden_fields), ids(&def.readonly_fields));
+    let ids = |names: &[String]| {
+        names.iter().filter_map(|name| Some(object.field_named(name)?.id)).collect::<BTreeSet<_>>()
+    };
+    let (allowed, hidden, readonly) =
+        (def.fields.as_deref().map(ids), ids(&def.hidden_fields), ids(&def.readonly_fields));
     let is_covered = |field: &&Arc<Field>| {
         let is_listed = allowed.as_ref().is_none_or(|allowed| allowed.contains(&field.id));
-        field.id == FieldId::ID || is_listed && !hidden.contains(&field.id) && !is_hidden(&field.hidden_from, role)
+        field.id == FieldId::ID
+            || is_listed && !hidden.contains(&field.id) && !is_hidden(&field.hidden_from, role)
     };
     let covered = || object.fields.values().filter(is_covered);
     (!actions.is_empty()).then(|| Grant {
@@ -173,6 +234,9 @@ fn grant(registry: &Registry, object: &Object, role: &RoleDef, def: &PermissionD
         actions,
         condition,
         readable: covered().map(|field| field.id).collect(),
-        writable: covered().filter(|field| !field.readonly && !readonly.contains(&field.id)).map(|field| field.id).collect(),
+        writable: covered()
+            .filter(|field| !field.readonly && !readonly.contains(&field.id))
+            .map(|field| field.id)
+            .collect(),
     })
 }

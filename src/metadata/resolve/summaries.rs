@@ -5,7 +5,12 @@ use super::{Computed, Draft, relations};
 use crate::metadata::{Aggregate, FieldDef, Problems, SummaryDef};
 use crate::value::ObjectId;
 
-pub(super) fn computed<'a>(draft: &mut Draft, object: ObjectId, def: &'a FieldDef, declared: Pending) -> Option<Computed<'a>> {
+pub(super) fn computed<'a>(
+    draft: &mut Draft,
+    object: ObjectId,
+    def: &'a FieldDef,
+    declared: Pending,
+) -> Option<Computed<'a>> {
     let about = format!("field `{}.{}`", draft.registry.find(object)?.name, def.name);
     let origin = def.origin.key("formula|expression|summaryOperations");
     let before = std::mem::take(&mut draft.problems);
@@ -22,7 +27,13 @@ pub(super) fn computed<'a>(draft: &mut Draft, object: ObjectId, def: &'a FieldDe
     Some(Computed { object, def, source: source?, origin, declared })
 }
 
-fn rollup(draft: &mut Draft, object: ObjectId, summary: &SummaryDef, def: &FieldDef, about: &str) -> Option<String> {
+fn rollup(
+    draft: &mut Draft,
+    object: ObjectId,
+    summary: &SummaryDef,
+    def: &FieldDef,
+    about: &str,
+) -> Option<String> {
     let origin = def.origin.key("summaryOperations");
     let child = draft.find_object(&summary.object, about, &origin.key("object"))?;
     let key = relations::foreign_key(draft, &child, object, summary.foreign_key.as_deref(), about, &origin)?;

@@ -18,7 +18,8 @@ pub(super) fn resolve(draft: &mut Draft, id: ObjectId, def: &ObjectDef) {
 fn default(object: &Object) -> Title {
     // What a tenant adds to a declared object does not change its title.
     let own = || object.fields.values().filter(|field| field.system || !object.system);
-    let named = ["name", "title", "subject"].iter().find_map(|name| own().find(|field| same_name(&field.name, name)));
+    let named =
+        ["name", "title", "subject"].iter().find_map(|name| own().find(|field| same_name(&field.name, name)));
     let field = named.or_else(|| own().find(|field| field.ty == Type::Text));
     Title::of(field.map_or(FieldId::ID, |field| field.id))
 }
@@ -37,12 +38,16 @@ fn parse(draft: &mut Draft, object: &Object, text: &str, origin: &Origin) -> Opt
             let found = PIPES.iter().find(|(name, _)| same_name(name, word));
             if found.is_none() {
                 let names: Vec<_> = PIPES.iter().map(|(name, _)| *name).collect();
-                let problem = draft.problems.warning(origin, format!("{about} has the unknown pipe `{word}`"));
+                let problem =
+                    draft.problems.warning(origin, format!("{about} has the unknown pipe `{word}`"));
                 problem.hint(format!("use one of: {}", names.join(", ")));
             }
             found.map(|(_, pipe)| *pipe)
         });
-        parts.extend([TitlePart::Text(literal.to_owned()), TitlePart::Field(field.id, pipes.flatten().collect())]);
+        parts.extend([
+            TitlePart::Text(literal.to_owned()),
+            TitlePart::Field(field.id, pipes.flatten().collect()),
+        ]);
         rest = after;
     }
     if parts.is_empty() {

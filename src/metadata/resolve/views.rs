@@ -47,7 +47,12 @@ fn view(draft: &mut Draft, object: &Object, def: &ViewDef, system: bool) -> Opti
 }
 
 /// All the filters as one condition. None if any is wrong, since the rest alone would match too much.
-pub(super) fn condition(draft: &mut Draft, object: ObjectId, filters: &[FilterDef], about: &str) -> Option<Option<Arc<Expr>>> {
+pub(super) fn condition(
+    draft: &mut Draft,
+    object: ObjectId,
+    filters: &[FilterDef],
+    about: &str,
+) -> Option<Option<Arc<Expr>>> {
     let site = Site { scope: &draft.registry, object, context: Context::View };
     let mut conditions = Vec::new();
     for def in filters {
@@ -59,7 +64,8 @@ pub(super) fn condition(draft: &mut Draft, object: ObjectId, filters: &[FilterDe
             Err(problem) => (vec![problem], " is left out"),
         };
         for problem in found {
-            draft.problems.warning(&def.origin, format!("{about}{outcome}: {}", problem.message)).hint = problem.hint;
+            draft.problems.warning(&def.origin, format!("{about}{outcome}: {}", problem.message)).hint =
+                problem.hint;
         }
     }
     (conditions.len() == filters.len()).then(|| Expr::all(conditions).map(Arc::new))
@@ -72,7 +78,8 @@ fn order(draft: &mut Draft, object: &Object, def: &ViewDef, about: &str) -> Vec<
     let mut keys: Vec<SortKey> = Vec::new();
     for (path, direction, origin) in written {
         // `[name, desc]` without the outer brackets reads as two keys.
-        let is_direction = (same_name(path, "asc") || same_name(path, "desc")) && object.field_named(path).is_none();
+        let is_direction =
+            (same_name(path, "asc") || same_name(path, "desc")) && object.field_named(path).is_none();
         match keys.last_mut() {
             Some(key) if is_direction => key.descending = same_name(path, "desc"),
             _ => keys.extend(sort_key(draft, object, path, direction, about, origin)),
@@ -81,7 +88,14 @@ fn order(draft: &mut Draft, object: &Object, def: &ViewDef, about: &str) -> Vec<
     keys
 }
 
-fn sort_key(draft: &mut Draft, object: &Object, path: &str, direction: Direction, about: &str, origin: &Origin) -> Option<SortKey> {
+fn sort_key(
+    draft: &mut Draft,
+    object: &Object,
+    path: &str,
+    direction: Direction,
+    about: &str,
+    origin: &Origin,
+) -> Option<SortKey> {
     let mut steps = path.split('.');
     let mut field = draft.find_field(object, steps.next()?, about, origin)?;
     let mut through = Vec::new();
