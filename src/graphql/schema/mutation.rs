@@ -16,7 +16,7 @@ use crate::value::{Json, ObjectId, RecordId};
 
 pub(super) fn declare(api: &mut Builder<'_>, object: &Object) {
     let (shape, names) = (api.shape, &object.names);
-    let (one, many) = (&names.one_ty, &names.plural_ty);
+    let (ty, one, many) = (&names.ty, &names.one_ty, &names.plural_ty);
     let (create_input, update_input) = (names.of(Derived::CreateInput), names.of(Derived::UpdateInput));
     let (create_arg, update_arg) = (format!("{create_input}!"), format!("{update_input}!"));
     let bulk =
@@ -35,15 +35,15 @@ pub(super) fn declare(api: &mut Builder<'_>, object: &Object) {
 
     let root = api.object("Mutation");
     root.field(
-        field(format!("create{one}"), one).arg("input", &create_arg).resolve(move |call| create(call, id)),
+        field(format!("create{one}"), ty).arg("input", &create_arg).resolve(move |call| create(call, id)),
     )
     .field(
-        field(format!("create{many}"), format!("[{one}]"))
+        field(format!("create{many}"), format!("[{ty}]"))
             .arg("inputs", format!("[{create_arg}]!"))
             .resolve(move |call| create_many(call, id)),
     )
     .field(
-        field(format!("update{one}"), one)
+        field(format!("update{one}"), ty)
             .arg("id", "ID!")
             .arg("input", &update_arg)
             .arg("ifVersion", "Int")
@@ -57,7 +57,7 @@ pub(super) fn declare(api: &mut Builder<'_>, object: &Object) {
     );
     if shape.allows(id, Action::Update) {
         root.field(
-            field(format!("upsert{one}"), one)
+            field(format!("upsert{one}"), ty)
                 .doc("`on` names a unique field.")
                 .arg("on", format!("{}!", names.of(Derived::FieldName)))
                 .arg("input", &create_arg)

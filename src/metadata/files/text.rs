@@ -13,8 +13,8 @@ pub(super) struct Decoded {
 /// None if the bytes are not text.
 pub(super) fn decode(bytes: &[u8]) -> Option<Decoded> {
     let unicode = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| match bytes {
-        [0, 1.., ..] => Some(UTF_16BE),
-        [1.., 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, ..] => Some(UTF_16BE),
+        [1..=255, 0, ..] => Some(UTF_16LE),
         _ => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
     });
     let encoding = unicode.unwrap_or_else(|| {
