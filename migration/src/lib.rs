@@ -2,6 +2,7 @@
 
 mod m1_access;
 mod m1_changes;
+mod m1_search;
 mod m1_tenants;
 
 use sea_orm_migration::prelude::*;
@@ -16,7 +17,12 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m1_tenants::Migration), Box::new(m1_access::Migration), Box::new(m1_changes::Migration)]
+        vec![
+            Box::new(m1_tenants::Migration),
+            Box::new(m1_access::Migration),
+            Box::new(m1_changes::Migration),
+            Box::new(m1_search::Migration),
+        ]
     }
 }
 

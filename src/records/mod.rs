@@ -3,6 +3,7 @@
 mod evaluate;
 mod hooks;
 mod read;
+mod search;
 mod session;
 mod write;
 

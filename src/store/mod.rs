@@ -9,6 +9,7 @@ pub(crate) mod evaluate;
 mod functions;
 pub(crate) mod mirror;
 mod query;
+pub(crate) mod search;
 pub(crate) mod select;
 mod sql;
 mod text;

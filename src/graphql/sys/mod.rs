@@ -3,6 +3,7 @@
 mod keys;
 mod me;
 mod roles;
+mod search;
 
 use serde_json::json;
 
@@ -15,4 +16,5 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     keys::declare(api);
     me::declare(api);
     roles::declare(api);
+    search::declare(api);
 }

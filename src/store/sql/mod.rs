@@ -15,6 +15,7 @@ use std::fmt;
 
 pub(super) use filter::Use;
 pub(super) use order::{Key, Order};
+pub(super) use search::Extent;
 
 use super::{Dialect, Param, SqlType, Statement, codec};
 use crate::access::{Caller, Rule};

@@ -7,7 +7,7 @@ mod unique;
 pub(crate) use checks::{linkable, matching, permits};
 pub(crate) use unique::{UniqueKey, holders};
 
-use super::{Conn, changes, mirror};
+use super::{Conn, changes, mirror, search};
 use crate::access::Caller;
 use crate::error::Result;
 use crate::metadata::{Field, Object};
@@ -73,6 +73,7 @@ pub(crate) fn apply(conn: &Conn, caller: &Caller, object: &Object, changes: &[Ch
             conn.defer(mirror::copy(dialect, tenant, object, field, Some(&new)));
         }
     }
+    search::maintain(conn, tenant, object, changes);
     changes::log_changes(conn, caller, object, changes);
     Ok(())
 }

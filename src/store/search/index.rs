@@ -1,0 +1,135 @@
+//! Keeps `search_index` in step with the records.
+
+use serde_json::json;
+
+use super::{fields, namespace, words};
+use crate::error::Result;
+use crate::metadata::{Field, FieldKind, Object, Table};
+use crate::store::sql::{stored, table};
+use crate::store::text::{among, bound, id_array};
+use crate::store::write::Change;
+use crate::store::{Conn, Dialect, Param, Statement};
+use crate::value::{FieldId, Json, ObjectId, RecordId, TenantId};
+
+/// A longer text takes several rows, since a `tsvector` holds at most a megabyte.
+const TERMS_PER_ROW: usize = 2_000;
+
+const RECORDS_PER_BATCH: usize = 1_000;
+
+/// Defers the statements that bring the index up to date with a batch of changes.
+pub(in crate::store) fn maintain(conn: &Conn, tenant: TenantId, object: &Object, changes: &[Change<'_>]) {
+    let mut entries = Entries::new(tenant, object.id);
+    for field in fields(object) {
+        let mut stale = Vec::new();
+        for change in changes.iter().filter(|change| change.touches(field.id)) {
+            stale.extend(change.before().map(|record| record.id));
+            if let Some(text) = change.after().and_then(|record| record.get(field.id).as_text()) {
+                entries.add(field, change.record().id, text);
+            }
+        }
+        if !stale.is_empty() {
+            conn.defer(removal(conn.dialect(), tenant, object.id, Some(field.id), Some(&stale)));
+        }
+    }
+    if !entries.rows.is_empty() {
+        conn.defer(entries.insertion(conn.dialect()));
+    }
+}
+
+/// Indexes the field again from the records; it has no entries if it is not searchable.
+pub(crate) async fn backfill(conn: &Conn, tenant: TenantId, object: &Object, field: &Field) -> Result<()> {
+    clear(conn, tenant, object.id, Some(field.id)).await?;
+    let dialect = conn.dialect();
+    let mut after = fields(object).any(|indexed| indexed.id == field.id).then_some(RecordId::NONE);
+    while let Some(last) = after.take() {
+        let sql = format!(
+            "SELECT id, {} FROM {} WHERE tenant_id = $1 AND id > $2{} ORDER BY id LIMIT {RECORDS_PER_BATCH}",
+            stored(dialect, "", field),
+            table(object),
+            if object.table == Table::Shared { " AND object_id = $3" } else { "" },
+        );
+        let params = vec![Param::Int(tenant.0), Param::Uuid(last.0), Param::Int(object.id.0.into())];
+        let rows = conn.query(bound(dialect, &sql, params)).await?;
+        let mut entries = Entries::new(tenant, object.id);
+        for row in 0..rows.len() {
+            after = rows.get(row, 0).as_id();
+            if let Some((record, text)) = after.zip(rows.get(row, 1).as_text()) {
+                entries.add(field, record, text);
+            }
+        }
+        if !entries.rows.is_empty() {
+            conn.execute(entries.insertion(dialect)).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Removes the entries of one field, or of a whole object.
+pub(crate) async fn clear(
+    conn: &Conn,
+    tenant: TenantId,
+    object: ObjectId,
+    field: Option<FieldId>,
+) -> Result<()> {
+    conn.execute(removal(conn.dialect(), tenant, object, field, None)).await.map(drop)
+}
+
+fn removal(
+    dialect: Dialect,
+    tenant: TenantId,
+    object: ObjectId,
+    field: Option<FieldId>,
+    records: Option<&[RecordId]>,
+) -> Statement {
+    let mut sql = "DELETE FROM search_index WHERE tenant_id = $1 AND object_id = $2".to_owned();
+    let mut params = vec![Param::Int(tenant.0), Param::Int(object.0.into())];
+    if let Some(field) = field {
+        params.push(Param::Int(field.0.into()));
+        sql += " AND field_id = $3";
+    }
+    if let Some(records) = records {
+        params.push(id_array(records));
+        sql += &format!(" AND {}", among(dialect, "record_id", &format!("${}", params.len())));
+    }
+    bound(dialect, &sql, params)
+}
+
+/// Rows on their way into the index, each as `[field, record, part, terms]`.
+struct Entries {
+    tenant: TenantId,
+    object: ObjectId,
+    rows: Vec<Json>,
+}
+
+impl Entries {
+    fn new(tenant: TenantId, object: ObjectId) -> Self {
+        Self { tenant, object, rows: Vec::new() }
+    }
+
+    fn add(&mut self, field: &Field, record: RecordId, text: &str) {
+        let words = match field.kind {
+            FieldKind::Richtext => words::indexed(&words::without_markup(text)),
+            _ => words::indexed(text),
+        };
+        let namespace = namespace(self.tenant, self.object);
+        let terms: Vec<String> = words.iter().map(|word| format!("{namespace}{word}")).collect();
+        for (part, terms) in terms.chunks(TERMS_PER_ROW).enumerate() {
+            self.rows.push(json!([field.id, record, part, terms.join(" ")]));
+        }
+    }
+
+    fn insertion(self, dialect: Dialect) -> Statement {
+        let rows = match dialect {
+            Dialect::Sqlite => "value ->> 0, value ->> 1, value ->> 2, value ->> 3 FROM json_each($3)",
+            Dialect::Postgres => {
+                "(value ->> 0)::bigint, (value ->> 1)::uuid, (value ->> 2)::bigint, \
+                 array_to_tsvector(string_to_array(value ->> 3, ' ')) FROM jsonb_array_elements($3)"
+            }
+        };
+        let sql = format!(
+            "INSERT INTO search_index (tenant_id, object_id, field_id, record_id, part, terms) SELECT $1, $2, {rows}"
+        );
+        let rows = Param::Jsonb(Json::from(self.rows).to_string());
+        bound(dialect, &sql, vec![Param::Int(self.tenant.0), Param::Int(self.object.0.into()), rows])
+    }
+}
