@@ -10,5 +10,6 @@ pub mod identities;
 pub mod role_permissions;
 pub mod roles;
 pub mod schema_sync_log;
+pub mod spare_storage;
 pub mod tenant_metadata;
 pub mod tenants;

@@ -1,4 +1,4 @@
-//! A tenant's roles.
+//! The roles that tenants add. Declared ones are stored with the rest of the declared metadata.
 
 use sea_orm::entity::prelude::*;
 
@@ -13,8 +13,6 @@ pub struct Model {
     pub description: Option<String>,
     /// A JSON array of names.
     pub capabilities: String,
-    /// Whether it is built in or declared, and so protected.
-    pub system: bool,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

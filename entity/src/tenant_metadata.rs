@@ -8,6 +8,8 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub tenant_id: i64,
     pub document: String,
+    /// How many ids it has given to objects and attributes, none of which is given again.
+    pub ids_used: i64,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -17,7 +17,6 @@ impl MigrationTrait for Migration {
             text("label"),
             text_null("description"),
             text("capabilities"),
-            boolean("system"),
         ];
         manager.create_table(table("roles", &["tenant_id", "name"], roles)).await?;
 

@@ -40,12 +40,15 @@ impl MigrationTrait for Migration {
         ];
         manager.create_table(table("tenants", &[], tenants)).await?;
 
-        let own = vec![big_integer("tenant_id"), text("document")];
+        let own = vec![big_integer("tenant_id"), text("document"), big_integer("ids_used")];
         manager.create_table(table("tenant_metadata", &["tenant_id"], own)).await?;
 
         let declared =
             vec![big_integer("version"), text("fingerprint"), text("document"), big_integer("created_at")];
         manager.create_table(table("declared_metadata", &["version"], declared)).await?;
+
+        let spare = vec![text("table_name"), text("column_name"), text("column_type")];
+        manager.create_table(table("spare_storage", &["table_name", "column_name"], spare)).await?;
 
         let log = vec![
             big_pk_auto("id"),

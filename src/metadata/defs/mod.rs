@@ -5,6 +5,7 @@
 //! A key that starts with `$` is Plinth's own, and no file can set it. The reader fills two of them:
 //! `$origin` with the definition's place, and `$rest` with the keys that the struct does not know.
 
+mod editing;
 mod extensions;
 mod field;
 mod ids;

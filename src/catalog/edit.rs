@@ -1,0 +1,94 @@
+//! The one way in which a tenant's own metadata changes at run time.
+
+use std::sync::Arc;
+
+use super::cache::Snapshot;
+use super::reconcile::{Pass, Transition};
+use super::{Catalog, Change};
+use crate::access::{Caller, Tenant};
+use crate::error::{Error, Result};
+use crate::metadata::{Extensions, Problem};
+use crate::records::Session;
+use crate::store::documents::{self, Own};
+use crate::store::tenants;
+
+/// A change in the making. Nothing happens until it is applied.
+pub(super) struct Edit<'a> {
+    catalog: &'a Catalog,
+    pub session: &'a Session,
+    /// The session's caller, with what the transaction has changed so far.
+    pub caller: Caller,
+    pub before: Snapshot,
+    pub own: Own,
+}
+
+impl Catalog {
+    /// Changes the tenant's own metadata in a transaction begun with `Intent::Metadata`, and returns the
+    /// session's caller as it is with the change. Checking capabilities and auditing are left to `change`'s author.
+    pub async fn edit(
+        &self,
+        session: &Session,
+        change: impl FnOnce(&mut Extensions) -> Result<()> + Send,
+    ) -> Result<Caller> {
+        let mut edit = self.begin_edit(session).await?;
+        change(&mut edit.own.extensions)?;
+        edit.apply().await
+    }
+
+    /// The session's caller, with what its transaction has changed so far.
+    pub async fn caller_within(&self, session: &Session) -> Result<Caller> {
+        Ok(self.begin_edit(session).await?.caller)
+    }
+
+    pub(super) async fn begin_edit<'a>(&'a self, session: &'a Session) -> Result<Edit<'a>> {
+        let before = self.snapshot(&session.conn, session.caller.tenant.id).await?;
+        let caller = rebase(&session.caller, before.tenant.clone(), &before.metadata);
+        Ok(Edit { catalog: self, session, caller, own: before.own.clone(), before })
+    }
+}
+
+impl Edit<'_> {
+    /// Checks the change, brings the stored records into line with it and stores it; or does none of that.
+    pub async fn apply(mut self) -> Result<Caller> {
+        let (catalog, conn, before) = (self.catalog, &self.session.conn, &self.before);
+        self.own.extensions.roles.sort_by(|a, b| a.name.cmp(&b.name));
+        if self.own == before.own {
+            return Ok(self.caller);
+        }
+        let after = catalog.metadata(&before.declared, &self.own.extensions).await?;
+        // A warning leaves something out, which is no answer to a request for it.
+        let is_new =
+            |warning: &&Problem| before.metadata.warnings.iter().all(|old| old.message != warning.message);
+        if let Some(warning) = after.warnings.iter().find(is_new) {
+            return Err(Error::bad_input(warning.summary()));
+        }
+        catalog.prove(&after).await?;
+
+        let id = before.tenant.id;
+        let savepoint = conn.savepoint();
+        let store = async {
+            let transition = Transition::new(conn, &self.caller, &after.registry);
+            transition.refuse_type_changes()?;
+            if let Some(refusal) = transition.run(Pass::Apply).await?.first() {
+                return Err(refusal.for_caller(&self.caller));
+            }
+            documents::save_own(conn, id, &before.own, &self.own).await?;
+            tenants::bump(conn, id).await?;
+            tenants::find(conn, id).await?.ok_or_else(|| Error::internal("a tenant is missing"))
+        };
+        match store.await {
+            Ok(tenant) => {
+                savepoint.release();
+                let catalog = catalog.clone();
+                self.session.after_commit(move || catalog.announce(Change::Metadata(id)));
+                Ok(rebase(&self.caller, Arc::new(tenant), &after))
+            }
+            Err(error) => savepoint.rollback().await.and(Err(error)),
+        }
+    }
+}
+
+fn rebase(caller: &Caller, tenant: Arc<Tenant>, metadata: &super::cache::Metadata) -> Caller {
+    let shape = if caller.shape.is_system() { metadata.system() } else { metadata.shape(&caller.roles) };
+    Caller { tenant, shape, ..caller.clone() }
+}

@@ -1,0 +1,1 @@
+//! Changes that a tenant makes to its schema.
