@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use plinth_entity::schema_sync_log::{ActiveModel, Column, Entity};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Set};
+use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect, Set};
 
 pub(crate) use plinth_entity::schema_sync_log::Model as Logged;
 

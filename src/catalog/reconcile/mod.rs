@@ -101,28 +101,37 @@ impl<'a> Transition<'a> {
             self.stored(old).move_to(new).await?;
         }
         let object = if pass == Pass::Apply { new } else { old };
-        let steps: Vec<Step<'_>> = stored_fields(new)
-            .into_iter()
-            .map(|to| Step { object, from: self.source(old, to), to })
-            .collect();
+        let step = |to| Step { object, from: self.source(old, to), to };
+        let mut steps: Vec<Step<'_>> = stored_fields(new).into_iter().map(step).collect();
+        // The tenant's values go first, since they may be leaving a column that a declared field takes back.
+        steps.sort_by_key(|step| step.to.system);
         let mut refusals = Vec::new();
         for step in &steps {
             if !self.converted.contains(&(new.id, step.to.id)) {
                 refusals.extend(self.settle(*step, pass).await?);
             }
-            let rewritten = pass == Pass::Apply && step.rewrites();
-            if let Some(format) = step.to.autonumber.as_ref().filter(|_| rewritten) {
-                self.number(*step, format).await?;
+            if pass == Pass::Apply && step.rewrites() {
+                if let Some(from) = step.from.filter(|from| step.moves() && !(from.system && step.to.system))
+                {
+                    self.vacate(new, from).await?;
+                }
+                if let Some(format) = &step.to.autonumber {
+                    self.number(*step, format).await?;
+                }
             }
         }
         for set in ddl::unique_sets(new) {
             refusals.extend(self.check_unique(old, new, &set, pass).await?);
         }
         if pass == Pass::Apply && refusals.is_empty() {
-            for was in stored_fields(old) {
-                let stays = steps.iter().any(|step| step.to.id == was.id && !step.moves());
-                if !stays {
-                    self.vacate(new, was).await?;
+            for gone in stored_fields(old) {
+                if steps.iter().any(|step| step.from.is_some_and(|from| from.id == gone.id)) {
+                    continue;
+                }
+                // A declared column is about to be dropped, once other gateways have stopped reading it.
+                match gone.system {
+                    true => self.unindex(new.id, Some(gone.id)).await?,
+                    false => self.vacate(new, gone).await?,
                 }
             }
             for step in &steps {
@@ -172,12 +181,8 @@ impl<'a> Transition<'a> {
         Ok(!self.stored(object).duplicates(&[&compared], 1).await?.is_empty())
     }
 
-    /// Clears what a field leaves behind. A declared column is left alone: other gateways may still be reading
-    /// it, and it is about to be dropped or handed to the tenants.
     async fn vacate(&self, object: &Object, was: &Field) -> Result<()> {
-        if !was.system {
-            self.stored(object).clear(was).await?;
-        }
+        self.stored(object).clear(was).await?;
         self.unindex(object.id, Some(was.id)).await
     }
 

@@ -114,8 +114,8 @@ impl<'a> Migration<'a> {
         let (stored, Carrier { step, caller, .. }) = (self.stored(conn), &self.carrier);
         let ids = stored.unconverted(&self.conversion.marker, after, self.batch_size()).await?;
         let Some(last) = ids.last().copied() else { return Ok(None) };
-        let records =
-            select::records(conn, caller, step.object, &Filter::ids(&ids), None, None, Lock::None).await?;
+        let filter = Filter::ids(ids.iter().copied());
+        let records = select::records(conn, caller, step.object, &filter, None, None, Lock::None).await?;
         stored
             .write_converted(step.to, &self.conversion.marker, &self.convert(conn, &records).await?)
             .await?;
