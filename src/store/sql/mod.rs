@@ -256,8 +256,14 @@ pub(super) fn stored(dialect: Dialect, prefix: &str, field: &Field) -> String {
 
 /// Text in lower case, beyond ASCII too, ordered by code point. Indexes on text hold this expression.
 pub(super) fn fold(dialect: Dialect, text: &str) -> String {
+    let is_column = text.ends_with('"') && !text.contains(' ');
     match dialect {
         Dialect::Sqlite => format!("plinth_lower({text})"),
+        // ICU takes five times as long, so ASCII goes round it where naming the text again costs nothing.
+        Dialect::Postgres if is_column => format!(
+            "(CASE WHEN octet_length({text}) = length({text}) THEN lower({text} COLLATE \"C\") \
+             ELSE lower({text} COLLATE \"und-x-icu\") COLLATE \"C\" END)"
+        ),
         Dialect::Postgres => format!("(lower(({text}) COLLATE \"und-x-icu\") COLLATE \"C\")"),
     }
 }
