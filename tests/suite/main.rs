@@ -2,5 +2,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod graphql;
+mod leaks;
+mod reads;
 mod support;
 mod write;

@@ -33,14 +33,20 @@ async fn sales() -> Sales {
     ]);
     let deals = create(&owner, "Deal", deals).await;
     let other = app.tenant("other").await.owner();
-    let foreign = create(&other, "Deal", json!([{ "name": "zebra", "amount": 7773, "email": email }])).await.remove(0);
+    let foreign =
+        create(&other, "Deal", json!([{ "name": "zebra", "amount": 7773, "email": email }])).await.remove(0);
     Sales { app, rep, accounts, deals, foreign }
 }
 
 #[tokio::test]
 async fn a_cell_shows_only_on_the_rows_of_the_grants_that_give_it() {
     let Sales { app: _app, rep, .. } = sales().await;
-    let data = rep.data("{ deals { nodes { name amount bonus accountRegion account { name } owner { email } _can } } }", json!({})).await;
+    let data = rep
+        .data(
+            "{ deals { nodes { name amount bonus accountRegion account { name } owner { email } _can } } }",
+            json!({}),
+        )
+        .await;
     let expected = json!([
         { "name": "mine", "amount": "10.00", "bonus": "11.00", "accountRegion": "north", "account": { "name": "Acme" },
           "owner": { "email": "rep@example.com" }, "_can": ["READ", "UPDATE"] },
@@ -124,7 +130,8 @@ async fn labels_values_history_duplicates_and_cursors_hold_no_hidden_value() {
     let shown = async |client: &Client| {
         let data = client.data(query, json!({})).await;
         let decode = |cursor| base64::engine::general_purpose::URL_SAFE_NO_PAD.decode(cursor).unwrap();
-        let cursors = texts(&data["deals"]["edges"], "cursor").into_iter().flat_map(decode).collect::<Vec<_>>();
+        let cursors =
+            texts(&data["deals"]["edges"], "cursor").into_iter().flat_map(decode).collect::<Vec<_>>();
         [data.to_string(), String::from_utf8_lossy(&cursors).into_owned()]
     };
     for (to_owner, to_rep) in shown(&app.owner()).await.iter().zip(shown(&rep).await) {
@@ -138,7 +145,12 @@ async fn labels_values_history_duplicates_and_cursors_hold_no_hidden_value() {
     let query = "{ deals(first: 2) { nodes { _duplicates { name } } } }";
     let duplicates = async |client: &Client| {
         let deals = client.data(query, json!({})).await["deals"]["nodes"].take();
-        deals.as_array().unwrap().iter().map(|deal| texts(&deal["_duplicates"], "name").len()).collect::<Vec<_>>()
+        deals
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|deal| texts(&deal["_duplicates"], "name").len())
+            .collect::<Vec<_>>()
     };
     assert_eq!(duplicates(&app.owner()).await, [2, 2]);
     assert_eq!(duplicates(&rep).await, [0, 0]);
@@ -151,7 +163,8 @@ async fn a_hidden_record_and_another_tenants_look_like_a_missing_one() {
         deal(id: $id) { id } account(id: $id) { id } node(id: $id) { id } nodes(ids: [$id]) { id }
         deals(filter: {id: {eq: $id}}) { totalCount }
     }";
-    let nothing = json!({ "deal": null, "account": null, "node": null, "nodes": [null], "deals": { "totalCount": 0 } });
+    let nothing =
+        json!({ "deal": null, "account": null, "node": null, "nodes": [null], "deals": { "totalCount": 0 } });
     for id in [&deals[3], &accounts[2], &foreign, &app.owner().id, "not an id"] {
         assert_eq!(rep.data(query, json!({ "id": id })).await, nothing, "{id}");
     }
@@ -163,8 +176,11 @@ async fn a_hidden_record_and_another_tenants_look_like_a_missing_one() {
 async fn a_hidden_field_and_the_formulas_over_it_look_like_missing_ones() {
     let Sales { app, rep, .. } = sales().await;
     let introspection = "{ __schema { types { fields { name } inputFields { name } enumValues { name } } } }";
-    let (to_owner, to_rep) = (app.owner().send(introspection, json!({})).await, rep.send(introspection, json!({})).await);
-    for name in ["revenue", "codename", "doubled", "quadrupled", "accountRevenue"].map(|name| format!("{name:?}")) {
+    let (to_owner, to_rep) =
+        (app.owner().send(introspection, json!({})).await, rep.send(introspection, json!({})).await);
+    for name in
+        ["revenue", "codename", "doubled", "quadrupled", "accountRevenue"].map(|name| format!("{name:?}"))
+    {
         assert!(to_owner.text.contains(&name) && !to_rep.text.contains(&name), "{name}");
     }
     for query in [
@@ -176,7 +192,10 @@ async fn a_hidden_field_and_the_formulas_over_it_look_like_missing_ones() {
     ] {
         let answer = async |field: &str| -> Json {
             let mut error = rep.error(&query.replace("FIELD", field), json!({})).await;
-            json!([error["extensions"]["code"].take(), error["message"].as_str().unwrap().replace(field, "FIELD")])
+            json!([
+                error["extensions"]["code"].take(),
+                error["message"].as_str().unwrap().replace(field, "FIELD")
+            ])
         };
         let missing = answer("wxyzzyq").await;
         assert_eq!(answer("revenue").await, missing);
@@ -191,7 +210,8 @@ async fn a_formula_that_overflows_on_a_hidden_row_raises_no_error() {
     let role = "{ name: viewer, permissions: [{ object: box, actions: [read],
         where: 'COUNT(box WHERE id = _id AND open) > 0' }] }";
     let app = App::start(&[("box.object.yml", objects), ("viewer.role.yml", role)]).await;
-    let create = r#"mutation { createBoxes(inputs: [{size: 2, open: true}, {size: "9000000000000000"}]) { id } }"#;
+    let create =
+        r#"mutation { createBoxes(inputs: [{size: 2, open: true}, {size: "9000000000000000"}]) { id } }"#;
     app.owner().data(create, json!({})).await;
     let query = "{ boxes(filter: {area: {gt: 1}}, orderBy: {area: ASC}) { totalCount nodes { size } } }";
     app.owner().error(query, json!({})).await;

@@ -36,7 +36,9 @@ const ROLES: &str = r#"
 async fn folders() -> App {
     let app = App::start(&[("files.object.yml", OBJECTS), ("files.role.yml", ROLES)]).await;
     let mut parent = None;
-    for (name, region) in [("a", Some("north")), ("b", Some("north")), ("c", Some("south")), ("d", Some("north")), ("e", None)] {
+    for (name, region) in
+        [("a", Some("north")), ("b", Some("north")), ("c", Some("south")), ("d", Some("north")), ("e", None)]
+    {
         let folder = json!([{ "name": name, "region": region, "budget": 1, "parentId": parent }]);
         parent = create(&app.owner(), "Folder", folder).await.pop();
     }
@@ -55,7 +57,7 @@ async fn a_rule_on_a_self_relation_applies_to_each_row_on_its_own() {
         { "name": "d", "parent": null, "children": childless },
     ]);
     assert_eq!(north.data(query, json!({})).await["folders"]["nodes"], expected);
-    assert_eq!(names(&north, "folders(filter: {parent: {}})").await, ["b"]);
+    assert_eq!(names(&north, "folders(filter: {parent: {id: {isNull: false}}})").await, ["b"]);
     assert_eq!(names(&north, "folders(filter: {children: {some: {}}})").await, ["a"]);
     assert_eq!(names(&north, "folders(orderBy: {parent: {name: DESC}})").await, ["b", "d", "a"]);
 
@@ -68,8 +70,10 @@ async fn a_rule_on_a_self_relation_applies_to_each_row_on_its_own() {
 async fn roles_add_up_per_cell() {
     let app = folders().await;
     let both = app.user("both@example.com", &["browser", "north"]).await;
-    let data = both.data("{ folders { nodes { name budget } aggregate { sum { budget } } } }", json!({})).await;
-    let budgets: Vec<_> = data["folders"]["nodes"].as_array().unwrap().iter().map(|n| n["budget"].as_i64()).collect();
+    let data =
+        both.data("{ folders { nodes { name budget } aggregate { sum { budget } } } }", json!({})).await;
+    let budgets: Vec<_> =
+        data["folders"]["nodes"].as_array().unwrap().iter().map(|n| n["budget"].as_i64()).collect();
     assert_eq!(budgets, [Some(1), Some(1), None, Some(1), None]);
     assert_eq!(data["folders"]["aggregate"]["sum"]["budget"], "3");
 }

@@ -67,7 +67,8 @@ impl Twin {
             }
             let mine = shown.random_bool(0.4);
             let mut deal = private(if mine { shown } else { hidden }, &accounts);
-            (deal["name"], deal["stage"]) = (word(shown), maybe(shown, |rng| pick(rng, &["OPEN", "WON"]).into()));
+            (deal["name"], deal["stage"]) =
+                (word(shown), maybe(shown, |rng| pick(rng, &["OPEN", "WON"]).into()));
             deal["accountId"] = maybe(shown, |rng| json!(accounts.choose(rng)));
             deal["ownerId"] = json!(if mine { &rep.id } else { &owner.id });
             shared.push((deals.len(), mine));
@@ -77,16 +78,23 @@ impl Twin {
         for (index, _) in shared.iter().filter(|(_, mine)| !mine).take(5) {
             let mut input = private(hidden, &accounts);
             input["name"] = "amber renamed".into();
-            let update = "mutation($id: ID!, $input: DealUpdateInput!) { updateDeal(id: $id, input: $input) { id } }";
+            let update =
+                "mutation($id: ID!, $input: DealUpdateInput!) { updateDeal(id: $id, input: $input) { id } }";
             owner.data(update, json!({ "id": deals[*index], "input": input })).await;
         }
 
         let other = app.tenant("other").await.owner();
-        let foreign = (0..hidden.random_range(1..9)).map(|_| json!({ "name": word(hidden), "amount": money(hidden) }));
+        let foreign =
+            (0..hidden.random_range(1..9)).map(|_| json!({ "name": word(hidden), "amount": money(hidden) }));
         let foreign = create(&other, "Deal", foreign.collect::<Json>()).await.remove(0);
 
         let deals = shared.iter().map(|(index, _)| deals[*index].clone());
-        let ids = accounts.iter().cloned().chain(deals).chain([foreign, owner.id.clone(), rep.id.clone()]).collect();
+        let ids = accounts
+            .iter()
+            .cloned()
+            .chain(deals)
+            .chain([foreign, owner.id.clone(), rep.id.clone()])
+            .collect();
         Self { app, rep, ids }
     }
 
@@ -96,19 +104,25 @@ impl Twin {
             query.replace(&format!("\"#{index}\""), &format!("{id:?}"))
         });
         let first = client.send(&query, json!({})).await;
-        let next = client.send(&query, json!({ "after": first.body["data"]["list"]["pageInfo"]["endCursor"] })).await;
+        let next = client
+            .send(&query, json!({ "after": first.body["data"]["list"]["pageInfo"]["endCursor"] }))
+            .await;
         [first.text, next.text].map(|text| {
             let opened = CURSOR.replace_all(&text, |found: &Captures| {
                 let bytes = URL_SAFE_NO_PAD.decode(&found[1]).unwrap();
                 // Its last bytes are a checksum of the others.
                 String::from_utf8_lossy(&bytes[..bytes.len() - 6]).into_owned()
             });
-            self.ids.iter().enumerate().fold(opened.into_owned(), |text, (index, id)| text.replace(id, &format!("#{index}")))
+            self.ids
+                .iter()
+                .enumerate()
+                .fold(opened.into_owned(), |text, (index, id)| text.replace(id, &format!("#{index}")))
         })
     }
 }
 
-static CURSOR: std::sync::LazyLock<Regex> = std::sync::LazyLock::new(|| Regex::new(r#""endCursor":"([^"]+)""#).unwrap());
+static CURSOR: std::sync::LazyLock<Regex> =
+    std::sync::LazyLock::new(|| Regex::new(r#""endCursor":"([^"]+)""#).unwrap());
 
 fn id(rng: &mut StdRng) -> String {
     format!("\"#{}\"", rng.random_range(0..ACCOUNTS + DEALS + 3))
@@ -125,8 +139,15 @@ fn filter(rng: &mut StdRng, deals: bool, depth: usize) -> String {
             format!("{relation}: {{{}: {}}}", pick(rng, &["some", "none", "every"]), inner(rng, true))
         }
         (4, _) => format!("{}: {{{}: {}}}", number(rng, deals), pick(rng, &["gt", "lte", "neq"]), money(rng)),
-        (5, _) => format!("{}: {{{}: {}}}", text(rng, deals), pick(rng, &["eq", "neq", "startsWith", "like"]), word(rng)),
-        (6, true) => format!("partnerId: {{{}: \"#{}\"}}", pick(rng, &["eq", "neq"]), rng.random_range(0..ACCOUNTS)),
+        (5, _) => format!(
+            "{}: {{{}: {}}}",
+            text(rng, deals),
+            pick(rng, &["eq", "neq", "startsWith", "like"]),
+            word(rng)
+        ),
+        (6, true) => {
+            format!("partnerId: {{{}: \"#{}\"}}", pick(rng, &["eq", "neq"]), rng.random_range(0..ACCOUNTS))
+        }
         _ => format!("{}: {{isNull: {}}}", field(rng, deals), rng.random_bool(0.5)),
     };
     format!("{{{condition}}}")
@@ -147,8 +168,12 @@ fn field(rng: &mut StdRng, deals: bool) -> &'static str {
 fn selection(rng: &mut StdRng, deals: bool, depth: usize) -> String {
     let part = |rng: &mut StdRng, index: usize| {
         let part = match (rng.random_range(if depth == 0 { 2..8 } else { 0..8 }), deals) {
-            (0 | 1, true) => format!("{} {}", pick(rng, &["account", "partner"]), selection(rng, false, depth - 1)),
-            (0 | 1, false) => format!("{}{}", pick(rng, &["deals", "dealsByPartner"]), list(rng, true, depth - 1, "")),
+            (0 | 1, true) => {
+                format!("{} {}", pick(rng, &["account", "partner"]), selection(rng, false, depth - 1))
+            }
+            (0 | 1, false) => {
+                format!("{}{}", pick(rng, &["deals", "dealsByPartner"]), list(rng, true, depth - 1, ""))
+            }
             (2, _) => pick(rng, &["_label", "_values", "_version", "_can"]).to_owned(),
             (3, _) => "_history { nodes { kind actor { email } fields { field from to } } }".to_owned(),
             (4, true) => pick(rng, &["_duplicates { id }", "owner { email }", "partnerId"]).to_owned(),
@@ -161,7 +186,8 @@ fn selection(rng: &mut StdRng, deals: bool, depth: usize) -> String {
 
 /// A connection's arguments and selection.
 fn list(rng: &mut StdRng, deals: bool, depth: usize, after: &str) -> String {
-    let mut arguments = format!("{after}{}: {}", pick(rng, &["first", "first", "last"]), rng.random_range(1..6));
+    let mut arguments =
+        format!("{after}{}: {}", pick(rng, &["first", "first", "last"]), rng.random_range(1..6));
     let sort = pick(rng, &["ASC", "DESC", "ASC_NULLS_FIRST", "DESC_NULLS_FIRST"]);
     let key = match deals && rng.random_bool(0.3) {
         true => format!("{}: {{{}: {sort}}}", pick(rng, &["account", "partner"]), field(rng, false)),
@@ -211,7 +237,10 @@ async fn what_a_role_cannot_see_changes_none_of_its_answers() {
         assert!(query.contains("mangled") || !ours[0].contains("\"errors\""), "{query}\n{}", ours[0]);
         // The same queries would show a leak: they tell the twins apart for someone who sees everything.
         if round < 15 {
-            let owners = (one.answers(&one.app.owner(), &query).await, other.answers(&other.app.owner(), &query).await);
+            let owners = (
+                one.answers(&one.app.owner(), &query).await,
+                other.answers(&other.app.owner(), &query).await,
+            );
             told_apart += usize::from(owners.0 != owners.1);
         }
     }

@@ -11,7 +11,9 @@ for_each_origin!(
 
 async fn shop(origin: Origin) -> App {
     let app = start(origin).await;
-    let teams = create(&app.owner(), "Team", ["one", "two", "empty"].map(|name| json!({ "name": name })).to_vec()).await;
+    let teams =
+        create(&app.owner(), "Team", ["one", "two", "empty"].map(|name| json!({ "name": name })).to_vec())
+            .await;
     let items = json!([
         { "name": "b", "teamId": teams[0], "stage": "DONE", "price": "1.00", "quantity": 1, "weight": 0.1 },
         { "name": "C", "teamId": teams[0], "stage": "NEW", "price": "2.00", "quantity": 2, "weight": 0.2 },
@@ -69,9 +71,7 @@ async fn each_parent_gets_its_own_figures_and_groups(origin: Origin) {
     let query = "{ teams { nodes { items {
         totalCount aggregate { sum { price } } groups(by: [stage], first: 1) { key { stage } count }
     } } } }";
-    let team = |count: i32, sum: Option<&str>, groups: Json| {
-        json!({ "items": { "totalCount": count, "aggregate": { "sum": { "price": sum } }, "groups": groups } })
-    };
+    let team = |count: i32, sum: Option<&str>, groups: Json| json!({ "items": { "totalCount": count, "aggregate": { "sum": { "price": sum } }, "groups": groups } });
     let expected = json!([
         team(3, Some("5.00"), json!([{ "key": { "stage": "NEW" }, "count": 2 }])),
         team(1, None, json!([{ "key": { "stage": null }, "count": 1 }])),
@@ -100,7 +100,8 @@ async fn dates_fall_into_periods_of_the_given_time_zone(origin: Origin) {
         let query = format!(
             r#"{{ items {{ groups(by: [{field}], bucket: {bucket}, timeZone: "{zone}") {{ key {{ {field} }} count }} }} }}"#
         );
-        let expected: Json = expected.iter().map(|(key, count)| json!({ "key": { field: key }, "count": count })).collect();
+        let expected: Json =
+            expected.iter().map(|(key, count)| json!({ "key": { field: key }, "count": count })).collect();
         assert_eq!(app.owner().data(&query, json!({})).await["items"]["groups"], expected, "{query}");
     }
 }

@@ -83,7 +83,8 @@ async fn random_filters_agree_with_the_model(origin: Origin) {
 async fn lists_match_any_or_all_of_their_items(origin: Origin) {
     let app = start(origin).await;
     let owner = app.owner();
-    let items = json!([{ "name": "both", "tags": ["a", "b"] }, { "name": "one", "tags": ["b"] }, { "name": "none" }]);
+    let items =
+        json!([{ "name": "both", "tags": ["a", "b"] }, { "name": "one", "tags": ["b"] }, { "name": "none" }]);
     create(&owner, "Item", items).await;
     for (filter, expected) in [
         (r#"{tags: {hasAny: ["a", "z"]}}"#, vec!["both"]),
@@ -100,7 +101,12 @@ async fn lists_match_any_or_all_of_their_items(origin: Origin) {
 #[tokio::test]
 async fn a_filter_may_have_thousands_of_conditions_but_not_any_number() {
     let app = start(Origin::Declared).await;
-    create(&app.owner(), "Item", json!([{ "name": "a", "quantity": 1999 }, { "name": "b", "quantity": 2000 }])).await;
+    create(
+        &app.owner(),
+        "Item",
+        json!([{ "name": "a", "quantity": 1999 }, { "name": "b", "quantity": 2000 }]),
+    )
+    .await;
     let any = |count: i32| json!({ "_or": (0..count).map(|n| json!({ "quantity": { "eq": n } })).collect::<Json>() });
     let query = "query($filter: ItemFilter) { items(filter: $filter) { nodes { name } } }";
     let data = app.owner().data(query, json!({ "filter": any(2000) })).await;

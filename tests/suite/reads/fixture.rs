@@ -59,7 +59,8 @@ pub async fn start(origin: Origin) -> App {
 
 /// Creates records of the type `ty`, such as `Item`, and gives their ids.
 pub async fn create(client: &Client, ty: &str, inputs: impl Into<Json>) -> Vec<String> {
-    let mutation = format!("mutation($inputs: [{ty}CreateInput!]!) {{ made: create{ty}s(inputs: $inputs) {{ id }} }}");
+    let mutation =
+        format!("mutation($inputs: [{ty}CreateInput!]!) {{ made: create{ty}s(inputs: $inputs) {{ id }} }}");
     texts(&client.data(&mutation, json!({ "inputs": inputs.into() })).await["made"], "id")
 }
 

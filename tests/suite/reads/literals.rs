@@ -9,7 +9,8 @@ async fn decimals_are_stored_compared_and_summed_exactly(origin: Origin) {
     let app = start(origin).await;
     let owner = app.owner();
     let prices = [("a", "90071992547409.93"), ("b", "90071992547409.92"), ("c", "0.01")];
-    create(&owner, "Item", prices.map(|(name, price)| json!({ "name": name, "price": price })).to_vec()).await;
+    create(&owner, "Item", prices.map(|(name, price)| json!({ "name": name, "price": price })).to_vec())
+        .await;
     for (test, expected) in [
         (r#"eq: "90071992547409.93""#, vec!["a"]),
         (r#"eq: 90071992547409.93"#, vec!["a"]),
@@ -22,7 +23,8 @@ async fn decimals_are_stored_compared_and_summed_exactly(origin: Origin) {
         let arguments = format!("items(filter: {{price: {{{test}}}}})");
         assert_eq!(names(&owner, &arguments).await, expected, "{test}");
     }
-    let query = "{ items(orderBy: {price: DESC}) { nodes { price } aggregate { sum { price } avg { price } } } }";
+    let query =
+        "{ items(orderBy: {price: DESC}) { nodes { price } aggregate { sum { price } avg { price } } } }";
     let items = owner.data(query, json!({})).await["items"].take();
     assert_eq!(texts(&items["nodes"], "price"), prices.map(|(_, price)| price));
     assert_eq!(
@@ -39,7 +41,12 @@ async fn decimals_are_stored_compared_and_summed_exactly(origin: Origin) {
 async fn wildcards_and_accents_match_literally(origin: Origin) {
     let app = start(origin).await;
     let all = ["50% off", "500", "a_b", "axb", "Émile", "emile", r"c:\dir", "ΟΔΟΣ", "it's"];
-    create(&app.owner(), "Item", all.map(|text| json!({ "name": text, "code": text, "note": text })).to_vec()).await;
+    create(
+        &app.owner(),
+        "Item",
+        all.map(|text| json!({ "name": text, "code": text, "note": text })).to_vec(),
+    )
+    .await;
     for (test, expected) in [
         (json!({ "contains": "50%" }), vec!["50% off"]),
         (json!({ "startsWith": "50%" }), vec!["50% off"]),

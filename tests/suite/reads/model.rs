@@ -47,7 +47,8 @@ impl Model {
             record["id"] = id.into();
         }
         for item in &mut items {
-            let total = number(&item["price"]).zip(number(&item["quantity"])).map(|(a, b)| format!("{:.2}", a * b));
+            let total =
+                number(&item["price"]).zip(number(&item["quantity"])).map(|(a, b)| format!("{:.2}", a * b));
             item["total"] = json!(total);
         }
         Self { teams, items }
@@ -93,7 +94,9 @@ impl Model {
                 let (field, sort) = key.as_object().unwrap().iter().next().unwrap();
                 let sort = sort.as_str().unwrap();
                 descending = sort.starts_with("DESC");
-                let cell = |record: Option<&Json>| record.map(|record| record[field].clone()).filter(|v| !v.is_null());
+                let cell = |record: Option<&Json>| {
+                    record.map(|record| record[field].clone()).filter(|v| !v.is_null())
+                };
                 ordering = ordering.then(match (cell(a), cell(b)) {
                     (Some(a), Some(b)) if descending => compare(field, &b, &a),
                     (Some(a), Some(b)) => compare(field, &a, &b),

@@ -78,7 +78,8 @@ async fn any_window_is_that_slice_of_the_order(origin: Origin) {
     for _ in 0..30 {
         let order = order(rng);
         let sorted = model.sorted(&order);
-        let cursors = texts(&app.owner().data(PAGE, json!({ "order": order })).await["items"]["edges"], "cursor");
+        let cursors =
+            texts(&app.owner().data(PAGE, json!({ "order": order })).await["items"]["edges"], "cursor");
         for _ in 0..4 {
             let (from_end, size) = (rng.random_bool(0.5), rng.random_range(0..5));
             let after = rng.random_bool(0.6).then(|| rng.random_range(0..sorted.len()));
@@ -92,7 +93,8 @@ async fn any_window_is_that_slice_of_the_order(origin: Origin) {
                 let mut places: Vec<usize> = (0..sorted.len())
                     .filter(|at| team.is_none_or(|team| sorted[*at]["teamId"] == team["id"]))
                     .collect();
-                let (early, late) = (|at: &usize| after >= Some(*at), |at: &usize| before.is_some_and(|b| b <= *at));
+                let (early, late) =
+                    (|at: &usize| after >= Some(*at), |at: &usize| before.is_some_and(|b| b <= *at));
                 if from_end {
                     places.reverse();
                 }
@@ -101,18 +103,27 @@ async fn any_window_is_that_slice_of_the_order(origin: Origin) {
                 places.retain(|at| !end(at));
                 let skipped = places.iter().filter(|at| start(at)).count() + offset.unwrap_or(0);
                 let (behind, ahead) = (skipped > 0 && !places.is_empty(), places.len() > skipped + size);
-                let mut page: Vec<&Json> = places.iter().skip(skipped).take(size).map(|at| sorted[*at]).collect();
+                let mut page: Vec<&Json> =
+                    places.iter().skip(skipped).take(size).map(|at| sorted[*at]).collect();
                 let (mut previous, mut next) = (behind, ahead);
                 if from_end {
                     page.reverse();
                     (previous, next) = (ahead, behind);
                 }
                 assert_eq!(edge_ids(connection), ids(&page), "{variables}");
-                assert_eq!(connection["pageInfo"], json!({ "hasNextPage": next, "hasPreviousPage": previous }), "{variables}");
+                assert_eq!(
+                    connection["pageInfo"],
+                    json!({ "hasNextPage": next, "hasPreviousPage": previous }),
+                    "{variables}"
+                );
             };
             let data = app.owner().data(&query, variables.clone()).await;
             check(&data["items"], None);
-            data["teams"]["nodes"].as_array().unwrap().iter().for_each(|team| check(&team["items"], Some(team)));
+            data["teams"]["nodes"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .for_each(|team| check(&team["items"], Some(team)));
         }
     }
 }
@@ -138,7 +149,8 @@ async fn a_mangled_cursor_or_one_of_another_order_is_refused() {
     create(&owner, "Item", json!([{ "name": "a", "note": "x" }, { "name": "b" }])).await;
     create(&owner, "Team", json!([{ "name": "a" }])).await;
     let order = json!([{ "name": "ASC" }]);
-    let cursor = texts(&owner.data(PAGE, json!({ "order": order })).await["items"]["edges"], "cursor").remove(0);
+    let cursor =
+        texts(&owner.data(PAGE, json!({ "order": order })).await["items"]["edges"], "cursor").remove(0);
 
     let teams = owner.data("{ teams(orderBy: {name: ASC}) { edges { cursor } } }", json!({})).await;
     let mut bad = texts(&teams["teams"]["edges"], "cursor");

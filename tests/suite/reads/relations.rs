@@ -12,7 +12,12 @@ const THREE_LEVELS: &str = "query($first: Int) {
 }";
 
 async fn fill(app: &App, teams: usize, items_each: usize) {
-    let teams = create(&app.owner(), "Team", (0..teams).map(|n| json!({ "name": format!("{n:04}") })).collect::<Json>()).await;
+    let teams = create(
+        &app.owner(),
+        "Team",
+        (0..teams).map(|n| json!({ "name": format!("{n:04}") })).collect::<Json>(),
+    )
+    .await;
     let items = teams.iter().flat_map(|team| {
         (0..items_each).map(move |n| json!({ "name": format!("item {n}"), "price": n, "teamId": team }))
     });
@@ -30,7 +35,10 @@ async fn the_sql_of_a_three_level_query() {
     fill(&app, 2, 4).await;
     let reply = app.owner().send(THREE_LEVELS, json!({ "first": 2 })).await;
     let name = if on_postgres() { "three_levels_postgres" } else { "three_levels_sqlite" };
-    insta::assert_snapshot!(name, format!("{}\n\n{}", record_statements(&reply.sql).join("\n\n"), reply.text));
+    insta::assert_snapshot!(
+        name,
+        format!("{}\n\n{}", record_statements(&reply.sql).join("\n\n"), reply.text)
+    );
 }
 
 async fn statements_do_not_grow_with_the_number_of_parents(origin: Origin) {
@@ -40,7 +48,9 @@ async fn statements_do_not_grow_with_the_number_of_parents(origin: Origin) {
         let reply = app.owner().send(THREE_LEVELS, json!({ "first": parents })).await;
         let teams = reply.body["data"]["teams"]["nodes"].as_array().unwrap();
         assert_eq!(teams.len(), parents);
-        assert!(teams.iter().all(|team| team["items"]["nodes"][0]["createdBy"]["email"] == "owner@example.com"));
+        assert!(
+            teams.iter().all(|team| team["items"]["nodes"][0]["createdBy"]["email"] == "owner@example.com")
+        );
         assert_eq!(record_statements(&reply.sql).len(), 3, "{:#?}", reply.sql);
     }
 }
@@ -86,11 +96,15 @@ async fn many_to_many_pages_filters_and_counts_each_target_once() {
 ";
     let app = App::start(&[("school.object.yml", OBJECTS)]).await;
     let owner = app.owner();
-    let students = create(&owner, "Student", json!([{ "name": "x" }, { "name": "y" }, { "name": "z" }])).await;
+    let students =
+        create(&owner, "Student", json!([{ "name": "x" }, { "name": "y" }, { "name": "z" }])).await;
     let courses = [("Art", 1), ("biology", 2), ("Chemistry", 4)];
-    let courses = create(&owner, "Course", courses.map(|(name, n)| json!({ "name": name, "credits": n })).to_vec()).await;
+    let courses =
+        create(&owner, "Course", courses.map(|(name, n)| json!({ "name": name, "credits": n })).to_vec())
+            .await;
     let pairs = [(0, 0), (0, 1), (0, 2), (0, 2), (1, 1)];
-    let enrolments = pairs.map(|(student, course)| json!({ "studentId": students[student], "courseId": courses[course] }));
+    let enrolments =
+        pairs.map(|(student, course)| json!({ "studentId": students[student], "courseId": courses[course] }));
     create(&owner, "Enrolment", enrolments.to_vec()).await;
 
     let query = "{ students { nodes { courses(first: 2, orderBy: {name: DESC}) {
