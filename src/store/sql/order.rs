@@ -166,7 +166,10 @@ impl<'a> Joins<'a> {
 }
 
 fn is_indexed(source: Source<'_>, field: &Field, whole_table: bool) -> bool {
-    let alone = field.indexed || field.lookup.is_some() || field.unique;
-    let with_others = source.object.indexes.iter().any(|index| index.fields.contains(&field.id));
+    // A unique index holds text as it is, not folded as it sorts.
+    let unique = field.unique && field.ty != Type::Text;
+    let alone = !field.id.is_built_in() && (field.indexed || field.lookup.is_some() || unique);
+    let with_others =
+        source.object.indexes.iter().any(|index| !index.unique && index.fields.contains(&field.id));
     matches!(field.storage, Storage::Column(_)) && (with_others || (whole_table && alone))
 }

@@ -25,6 +25,7 @@ macro_rules! for_each_origin {
 }
 
 mod aggregates;
+mod documented;
 mod filters;
 pub mod fixture;
 mod literals;
