@@ -43,7 +43,12 @@ pub(super) fn refusal(
     diagnostics: &DiagnosticList,
     amend: impl Fn(String) -> String,
 ) -> Refusal {
-    let located = diagnostics.iter().take(MOST_ERRORS).map(|diagnostic| {
+    // A field that does not exist is dropped, which can leave its parent empty and its variables unused.
+    let dropped = diagnostics.iter().any(|found| found.error.unstable_error_name() == Some("UndefinedField"));
+    let is_echo =
+        |name| dropped && matches!(name, Some("MissingSubselection" | "UnusedVariable" | "UnusedFragment"));
+    let causes = diagnostics.iter().filter(|found| !is_echo(found.error.unstable_error_name()));
+    let located = causes.take(MOST_ERRORS).map(|diagnostic| {
         // In the words of graphql-js, which are the ones that people search for.
         let shown = diagnostic.unstable_to_json_compat();
         let position = shown.locations.first().copied().map(position);

@@ -125,7 +125,7 @@ impl<'a> Measurer<'a> {
                 items.iter().try_for_each(|item| self.value(item, depth + 1))
             }
             Value::Object(entries) => {
-                check_container(self.limits, depth, entries.len())?;
+                check_container(self.limits, depth, 0)?;
                 entries.iter().try_for_each(|(_, item)| self.value(item, depth + 1))
             }
             _ => Ok(()),
@@ -134,6 +134,7 @@ impl<'a> Measurer<'a> {
 }
 
 /// Applies the limits to one list or object of an input value, `depth` being 1 for the outermost.
+/// An object has no `items`.
 pub(super) fn check_container(limits: &Limits, depth: usize, items: usize) -> Result<()> {
     if depth > limits.value_depth {
         return Err(Error::limit(

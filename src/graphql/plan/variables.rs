@@ -137,7 +137,7 @@ fn check_size(value: &Json, limits: &Limits, depth: usize) -> Result<()> {
             items.iter().try_for_each(|item| check_size(item, limits, depth + 1))
         }
         Json::Object(entries) => {
-            check_container(limits, depth, entries.len())?;
+            check_container(limits, depth, 0)?;
             entries.values().try_for_each(|item| check_size(item, limits, depth + 1))
         }
         _ => Ok(()),
