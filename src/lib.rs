@@ -37,5 +37,6 @@ mod cli;
 pub use automation::{HandlerContext, Handlers};
 pub use error::{Error, ErrorCode};
 pub use gateway::{ApiKey, Gateway, GatewayBuilder, NewKey, TenantOptions};
+pub use metadata::declare;
 pub use settings::Settings;
 pub use value::{Clock, SystemClock};

@@ -19,17 +19,17 @@ pub(super) struct Command {
 
 impl Command {
     pub async fn run(self, context: Context) -> Result<()> {
-        let (application, problems) = context.builder().inspect()?;
+        let application = context.builder().inspect()?.map_err(|problems| refusal(&problems))?;
+        let problems = application.warnings;
         problems.print();
-        let Some(application) = application.filter(|_| !problems.has_errors()) else {
-            return Err(Error::bad_input(format!("found {}", tally(&problems))));
-        };
         if self.deny_warnings && !problems.is_empty() {
             return Err(Error::bad_input(format!("found {}, and --deny-warnings is set", tally(&problems))));
         }
         let registry = application.registry;
-        Schemas::new(Arc::new(context.settings)).prove(&Shape::new(registry.clone(), &[Role::OWNER.to_owned()]))?;
-        let fields = registry.objects().flat_map(|object| object.fields.keys()).filter(|id| !id.is_built_in());
+        Schemas::new(Arc::new(context.settings))
+            .prove(&Shape::new(registry.clone(), &[Role::OWNER.to_owned()]))?;
+        let fields =
+            registry.objects().flat_map(|object| object.fields.keys()).filter(|id| !id.is_built_in());
         print(format_args!(
             "Checked {}, {} and {}: {}",
             counted(registry.objects().count(), "object"),
@@ -38,6 +38,11 @@ impl Command {
             tally(&problems),
         ))
     }
+}
+
+fn refusal(problems: &Problems) -> Error {
+    problems.print();
+    Error::bad_input(format!("found {}", tally(problems)))
 }
 
 fn tally(problems: &Problems) -> String {

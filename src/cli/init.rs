@@ -26,12 +26,18 @@ pub(super) struct Command {
 impl Command {
     pub fn run(self) -> Result<()> {
         let schemas = json_schemas().into_iter().map(|(kind, schema)| {
-            (self.folder.join("schemas").join(format!("{kind}.schema.json")), format!("{schema:#}\n").into_bytes())
+            (
+                self.folder.join("schemas").join(format!("{kind}.schema.json")),
+                format!("{schema:#}\n").into_bytes(),
+            )
         });
         let folder = self.folder.display();
         if self.schemas {
             schemas.into_iter().try_for_each(|(path, bytes)| write(&path, &bytes))?;
-            return print(format_args!("Wrote the JSON Schemas to {}", self.folder.join("schemas").display()));
+            return print(format_args!(
+                "Wrote the JSON Schemas to {}",
+                self.folder.join("schemas").display()
+            ));
         }
         let starter = STARTER.files().map(|file| (self.folder.join(file.path()), file.contents().to_vec()));
         let files: Vec<_> = starter.chain(schemas).collect();
@@ -43,7 +49,8 @@ impl Command {
             files.iter().for_each(|(path, _)| drop(fs::remove_file(path)));
             return Err(error);
         }
-        let flag = if self.folder == Path::new("config") { String::new() } else { format!(" --config {folder}") };
+        let flag =
+            if self.folder == Path::new("config") { String::new() } else { format!(" --config {folder}") };
         print(format_args!("Wrote a starter application to {folder}. Run it with:\n\n  plinth dev{flag}"))
     }
 }

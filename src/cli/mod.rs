@@ -1,7 +1,9 @@
 //! The command line. Each command is one file, with its arguments and a `run`.
 
+mod check;
 mod context;
 mod dev;
+mod init;
 mod key;
 mod logging;
 mod schema;
@@ -35,6 +37,10 @@ enum Command {
     Dev(dev::Command),
     /// Sync and serve, for production
     Serve(serve::Command),
+    /// Write a starter application, with JSON Schemas for editors
+    Init(init::Command),
+    /// Check the files and datasets, with no database
+    Check(check::Command),
     /// Print the GraphQL schema
     Schema(schema::Command),
     /// Apply the declared schema to the database
@@ -53,7 +59,9 @@ enum Command {
 impl Command {
     async fn run(self, context: Context) -> Result<()> {
         match self {
+            Self::Check(command) => command.run(context).await,
             Self::Dev(command) => command.run(context).await,
+            Self::Init(command) => command.run(),
             Self::Key(command) => command.run(context).await,
             Self::Schema(command) => command.run(context).await,
             Self::Serve(command) => command.run(context).await,

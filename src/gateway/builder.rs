@@ -7,7 +7,7 @@ use super::Gateway;
 use crate::automation::{HandlerContext, Handlers};
 use crate::catalog::{Declaration, Mode};
 use crate::error::{Error, ErrorCode, Result};
-use crate::metadata::{self, Definitions, Files, Options, Problems, Registry};
+use crate::metadata::{self, Definitions, Files, Options, Problems, Registry, declare};
 use crate::settings::{Secret, Settings};
 use crate::value::{Clock, Json, SystemClock};
 
@@ -23,6 +23,8 @@ pub struct GatewayBuilder {
     pub(super) clock: Arc<dyn Clock>,
     /// What is declared in Rust.
     definitions: Definitions,
+    /// The files that are part of the program.
+    embedded: Files,
     pub(super) handlers: Handlers,
 }
 
@@ -43,6 +45,7 @@ impl Default for GatewayBuilder {
             settings: None,
             clock: Arc::new(SystemClock),
             definitions: Definitions::default(),
+            embedded: Files::default(),
             handlers: Handlers::default(),
         }
     }
@@ -70,6 +73,18 @@ impl GatewayBuilder {
     /// The source of the current time.
     pub fn clock(mut self, clock: impl Clock) -> Self {
         self.clock = Arc::new(clock);
+        self
+    }
+
+    /// Declares an object, role, page or dashboard, beside those in the config folder.
+    pub fn declare(mut self, item: impl Into<declare::Item>) -> Self {
+        item.into().add_to(&mut self.definitions);
+        self
+    }
+
+    /// Adds a file of any kind as if it were in the config folder, such as one from `include_str!`.
+    pub fn file(mut self, path: &str, content: impl Into<Vec<u8>>) -> Self {
+        self.embedded = self.embedded.and(Files::from_memory([(path.to_owned(), content.into().into())]));
         self
     }
 
@@ -114,20 +129,27 @@ impl GatewayBuilder {
     }
 
     pub(crate) fn declares_nothing(&self) -> bool {
-        self.config.is_none() && !self.demo && self.definitions == Definitions::default()
+        let has_own = self.definitions != Definitions::default() || self.embedded.iter().next().is_some();
+        self.config.is_none() && !self.demo && !has_own
     }
 
     pub(crate) fn files(&self) -> Result<Files> {
-        match &self.config {
-            Some(folder) => Files::from_dir(folder),
-            None if self.demo => Ok(Files::demo()),
-            None if self.declares_nothing() => Err(no_application()),
-            None => Ok(Files::from_memory([])),
-        }
+        let files = match &self.config {
+            Some(folder) => Files::from_dir(folder)?,
+            None if self.demo => Files::demo(),
+            None if self.declares_nothing() => return Err(no_application()),
+            None => Files::default(),
+        };
+        Ok(files.and(self.embedded.clone()))
     }
 
     /// Needs no database, and reports every problem at once.
     pub(crate) fn application(&self) -> Result<Application> {
+        Ok(self.inspect()??)
+    }
+
+    /// The same, with the problems that refuse the application kept apart from other failures.
+    pub(crate) fn inspect(&self) -> Result<Result<Application, Problems>> {
         let (files, lenient) = (self.files()?, self.load_settings()?.lenient);
         let mut problems = Problems::default();
         let definitions = metadata::load(&files, self.definitions.clone(), &mut problems);
@@ -135,17 +157,17 @@ impl GatewayBuilder {
             Ok(resolved) if !problems.has_errors() => {
                 problems.append(resolved.warnings);
                 let declaration = Declaration { definitions, lenient };
-                return Ok(Application {
+                return Ok(Ok(Application {
                     files,
                     declaration,
                     registry: resolved.registry,
                     warnings: problems,
-                });
+                }));
             }
             Ok(resolved) => problems.append(resolved.warnings),
             Err(more) => problems.append(more),
         }
-        Err(problems.into())
+        Ok(Err(problems))
     }
 
     pub(crate) fn load_settings(&self) -> Result<Settings> {

@@ -3,6 +3,7 @@
 //! Files and builders give [`Definitions`]; a tenant adds [`Extensions`]; [`resolve`] checks both.
 
 mod claims;
+pub mod declare;
 mod defs;
 mod files;
 mod kinds;
@@ -13,7 +14,7 @@ mod registry;
 mod resolve;
 
 pub(crate) use defs::*;
-pub(crate) use files::{File, Files, from_json, load};
+pub(crate) use files::{File, Files, from_json, json_schemas, load};
 pub(crate) use origin::Origin;
 pub(crate) use problem::{Problem, Problems};
 pub(crate) use registry::*;

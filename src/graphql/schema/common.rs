@@ -73,6 +73,11 @@ pub(in crate::graphql) fn declare_type(api: &mut Builder<'_>, ty: &Type) -> Stri
             values.field(FieldDef { deprecation, ..field(&choice.graphql_name, "").doc(&choice.label) });
         }
     }
+    type_name(ty)
+}
+
+/// A type as SDL writes it, never marked non-null.
+pub(in crate::graphql) fn type_name(ty: &Type) -> String {
     match ty {
         Type::Bool => "Boolean",
         Type::Int => "Int",

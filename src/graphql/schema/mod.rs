@@ -20,7 +20,7 @@ use indexmap::IndexMap;
 use builder::TypeDef;
 pub(super) use builder::{Builder, FieldDef, field};
 pub(crate) use cache::Schemas;
-pub(super) use common::declare_type;
+pub(super) use common::{declare_type, type_name};
 pub(super) use index::Api;
 pub(super) use resolver::{Effect, Resolver, Topic};
 

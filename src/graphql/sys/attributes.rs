@@ -12,7 +12,9 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysAttribute")
         .fields(&[("id", "ID!"), ("name", "String!")])
         .field(field("graphqlName", "String!").doc("For a lookup, the field that holds the id."))
-        .field(field("graphqlType", "String!").doc("Such as `Decimal` or `[String!]`, never marked non-null."))
+        .field(
+            field("graphqlType", "String!").doc("Such as `Decimal` or `[String!]`, never marked non-null."),
+        )
         .field(field("label", "String!"))
         .field(field("type", "String!").doc("As files spell it, such as `currency`."))
         .fields(&[("description", "String"), ("helpText", "String")])
@@ -23,10 +25,18 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .fields(&[("unique", "Boolean!"), ("indexed", "Boolean!"), ("searchable", "Boolean!")])
         .field(field("sortable", "Boolean!").doc("Whether records can be ordered and grouped by it."))
         .field(field("defaultValue", "JSON").doc("As in `_values`, or `$now`, `$today` or `$currentUser`."))
-        .fields(&[("minLength", "Int"), ("maxLength", "Int"), ("pattern", "String"), ("min", "JSON"), ("max", "JSON")])
+        .fields(&[
+            ("minLength", "Int"),
+            ("maxLength", "Int"),
+            ("pattern", "String"),
+            ("min", "JSON"),
+            ("max", "JSON"),
+        ])
         .field(field("precision", "Int").doc("A decimal's places."))
         .fields(&[("currency", "String"), ("rows", "Int"), ("format", "String")])
-        .field(field("formula", "String").doc("That of a tenant's own attribute, for those who may change it."))
+        .field(
+            field("formula", "String").doc("That of a tenant's own attribute, for those who may change it."),
+        )
         .fields(&[("options", "[SysOption!]"), ("lookup", "SysLookup")]);
     api.object("SysOption")
         .fields(&[("id", "ID!"), ("value", "String!"), ("label", "String!"), ("graphqlName", "String!")])
@@ -34,7 +44,10 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .field(field("retired", "Boolean!").doc("Records keep a retired option, but none can be given it."))
         .field(field("extra", "JSON!").doc("The further keys that it was declared with."));
     api.object("SysLookup")
-        .field(field("referenceTo", "[String!]!").doc("The objects that it points at, among those the caller may use."))
+        .field(
+            field("referenceTo", "[String!]!")
+                .doc("The objects that it points at, among those the caller may use."),
+        )
         .field(field("graphqlName", "String!").doc("The field that holds the related record."))
         .field(field("polymorphic", "Boolean!").doc("Whether that field is a union."))
         .field(field("onDelete", "String!").doc("`restrict`, `setNull` or `cascade`."));
@@ -45,7 +58,8 @@ pub(super) fn attribute(caller: &Caller, object: &Object, field: &Field) -> Json
     let (shape, constraints) = (&caller.shape, &field.constraints);
     let value = |value: &Value| value.to_json(&field.ty);
     let length = |length: Option<usize>| length.map(|length| i32::try_from(length).unwrap_or(i32::MAX));
-    let manages = shape.has(Capability::ManageSchema) || field.creator.is_some() && field.creator == caller.user;
+    let manages =
+        shape.has(Capability::ManageSchema) || field.creator.is_some() && field.creator == caller.user;
     let lookup = field.lookup.as_ref().map(|lookup| {
         let targets = lookup.targets.iter().filter(|id| knows(shape, **id));
         let names: Vec<_> = targets.filter_map(|id| Some(&shape.registry().find(*id)?.name)).collect();

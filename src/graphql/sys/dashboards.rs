@@ -15,10 +15,18 @@ use crate::value::{Json, Type, Value, same_name};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysQuery")
-        .field(field("dashboards", "[SysDashboard!]!").doc("Those with a widget that the caller can read.").resolve(all))
+        .field(
+            field("dashboards", "[SysDashboard!]!")
+                .doc("Those with a widget that the caller can read.")
+                .resolve(all),
+        )
         .field(field("dashboard", "SysDashboard").arg("name", "String!").resolve(one));
-    api.object("SysDashboard")
-        .fields(&[("name", "String!"), ("label", "String!"), ("description", "String"), ("widgets", "[SysWidget!]!")]);
+    api.object("SysDashboard").fields(&[
+        ("name", "String!"),
+        ("label", "String!"),
+        ("description", "String"),
+        ("widgets", "[SysWidget!]!"),
+    ]);
     api.object("SysWidget")
         .fields(&[("name", "String!"), ("label", "String!")])
         .field(field("type", "String").doc("How to draw it, as it was declared."))
@@ -66,7 +74,11 @@ fn dashboard(shape: &Shape, dashboard: &Dashboard) -> Option<Json> {
 fn widget(shape: &Shape, dashboard: &Dashboard, widget: &Widget) -> Option<Json> {
     let object = shape.registry().find(widget.object)?;
     let is_visible = shape.allows(object.id, Action::Read)
-        && widget.group_by.iter().chain(&widget.field).all(|id| shape.allows_field(object.id, *id, Action::Read))
+        && widget
+            .group_by
+            .iter()
+            .chain(&widget.field)
+            .all(|id| shape.allows_field(object.id, *id, Action::Read))
         && widget.filter.as_ref().is_none_or(|condition| can_read(shape, object.id, condition));
     is_visible.then(|| {
         json!({
@@ -86,7 +98,8 @@ fn widget(shape: &Shape, dashboard: &Dashboard, widget: &Widget) -> Option<Json>
 async fn figures(call: Call) -> Result<Json> {
     let caller = call.caller();
     let dashboard = call.parent["dashboard"].as_str().and_then(|name| find(&caller.shape, name));
-    let widget = dashboard.and_then(|dashboard| dashboard.widgets.iter().find(|it| call.parent["name"] == it.name));
+    let widget =
+        dashboard.and_then(|dashboard| dashboard.widgets.iter().find(|it| call.parent["name"] == it.name));
     let widget = widget.ok_or_else(|| Error::internal("a widget is not in its dashboard"))?;
     let object = caller.registry().object(widget.object)?;
     let grouping = (!widget.group_by.is_empty()).then(|| Grouping {
@@ -103,7 +116,8 @@ async fn figures(call: Call) -> Result<Json> {
         Aggregate::Max => Some(Measure::Max(field)),
     });
     let filter = widget.filter.clone().map_or(Filter::EVERYTHING, Filter::Expr);
-    let groups = call.session.aggregate(object, Parents::None, &filter, grouping.as_ref(), measure.as_slice()).await?;
+    let groups =
+        call.session.aggregate(object, Parents::None, &filter, grouping.as_ref(), measure.as_slice()).await?;
     groups.iter().flatten().map(|group| figure(object, widget, group)).collect()
 }
 
@@ -132,5 +146,7 @@ fn figure(object: &Object, widget: &Widget, group: &Group) -> Result<Json> {
         None => group.count.into(),
     };
     let record = group.key.iter().find_map(Value::as_id);
-    Ok(json!({ "key": key, "label": labels.join(", "), "record": record, "count": group.count, "value": value }))
+    Ok(
+        json!({ "key": key, "label": labels.join(", "), "record": record, "count": group.count, "value": value }),
+    )
 }

@@ -1,9 +1,14 @@
 //! The system API: one file for each topic, declaring its types together with their resolvers.
 
+mod attributes;
+mod dashboards;
 mod keys;
 mod me;
+mod objects;
+mod pages;
 mod roles;
 mod search;
+mod views;
 
 use serde_json::json;
 
@@ -13,8 +18,11 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("Query").field(
         field("sys", "SysQuery!").doc("Metadata and administration.").resolve(|_| async { Ok(json!({})) }),
     );
+    dashboards::declare(api);
     keys::declare(api);
     me::declare(api);
+    objects::declare(api);
+    pages::declare(api);
     roles::declare(api);
     search::declare(api);
 }

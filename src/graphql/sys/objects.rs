@@ -12,12 +12,23 @@ use crate::value::{FieldId, Json, ObjectId};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysQuery")
-        .field(field("schemaVersion", "String!").doc("Changes whenever the tenant's metadata does.").resolve(version))
-        .field(field("objects", "[SysObject!]!").doc("Those that the caller may use, by their `order`.").resolve(all))
+        .field(
+            field("schemaVersion", "String!")
+                .doc("Changes whenever the tenant's metadata does.")
+                .resolve(version),
+        )
+        .field(
+            field("objects", "[SysObject!]!")
+                .doc("Those that the caller may use, by their `order`.")
+                .resolve(all),
+        )
         .field(field("object", "SysObject").arg("name", "String!").resolve(one));
     api.object("SysObject")
         .fields(&[("id", "ID!"), ("name", "String!")])
-        .field(field("graphqlName", "String!").doc("Its type, with which the names of its filter and inputs begin."))
+        .field(
+            field("graphqlName", "String!")
+                .doc("Its type, with which the names of its filter and inputs begin."),
+        )
         .field(field("rootFields", "SysRootFields!"))
         .fields(&[("label", "String!"), ("pluralLabel", "String!"), ("description", "String")])
         .fields(&[("icon", "String"), ("order", "Int")])
@@ -68,7 +79,9 @@ pub(super) fn knows(shape: &Shape, object: ObjectId) -> bool {
 
 /// Whether the field can be read or written on some rows.
 pub(super) fn knows_field(shape: &Shape, object: ObjectId, field: FieldId) -> bool {
-    [Action::Read, Action::Create, Action::Update].into_iter().any(|action| shape.allows_field(object, field, action))
+    [Action::Read, Action::Create, Action::Update]
+        .into_iter()
+        .any(|action| shape.allows_field(object, field, action))
 }
 
 /// The declared names of those among `fields` that pass `keep`.
@@ -81,7 +94,6 @@ pub(super) fn names(object: &Object, fields: &[FieldId], keep: impl Fn(FieldId) 
 pub(super) fn object(caller: &Caller, object: &Object) -> Json {
     let (shape, graphql, features) = (&caller.shape, &object.names, &object.features);
     let fields = object.fields.values().filter(|field| knows_field(shape, object.id, field.id));
-    let relations = object.relations.iter().filter(|it| shape.allows_relation(it));
     let mut json = json!({
         "id": object.id.0.to_string(),
         "name": object.name,
@@ -113,14 +125,15 @@ pub(super) fn object(caller: &Caller, object: &Object) -> Json {
     });
     // `json!` would copy each of these lists.
     json["attributes"] = fields.map(|field| attributes::attribute(caller, object, field)).collect();
-    json["relations"] = relations.filter_map(|it| relation(shape, it)).collect();
+    json["relations"] = object.relations.iter().filter_map(|it| relation(shape, it)).collect();
     json["listViews"] = object.views.iter().map(|view| views::view(caller, object, view)).collect();
     json["pageLayouts"] = object.layouts.iter().map(|layout| views::layout(shape, object, layout)).collect();
     json
 }
 
-fn relation(shape: &Shape, relation: &Relation) -> Option<Json> {
-    let target = shape.registry().find(relation.target)?;
+/// A `SysRelation`, unless it is hidden.
+pub(super) fn relation(shape: &Shape, relation: &Relation) -> Option<Json> {
+    let target = shape.registry().find(relation.target).filter(|_| shape.allows_relation(relation))?;
     let key = target.fields.get(&relation.foreign_key).map(|field| &field.name);
     let (kind, key) = match relation.kind {
         RelationKind::HasMany => ("hasMany", key),

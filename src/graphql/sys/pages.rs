@@ -13,7 +13,9 @@ use crate::value::{Json, same_name};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysQuery")
-        .field(field("pages", "[SysPage!]!").doc("Those with a component that the caller can see.").resolve(all))
+        .field(
+            field("pages", "[SysPage!]!").doc("Those with a component that the caller can see.").resolve(all),
+        )
         .field(field("page", "SysPage").arg("name", "String!").resolve(one));
     api.object("SysPage")
         .fields(&[("name", "String!"), ("label", "String!"), ("description", "String")])
@@ -21,7 +23,12 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .field(field("components", "[SysPageComponent!]!"));
     api.object("SysPageComponent")
         .doc("Of `layout`, `relation`, `view` and `dashboard`, it has the one that its type names.")
-        .fields(&[("type", "SysComponentType!"), ("name", "String!"), ("label", "String!"), ("region", "String")])
+        .fields(&[
+            ("type", "SysComponentType!"),
+            ("name", "String!"),
+            ("label", "String!"),
+            ("region", "String"),
+        ])
         .field(field("object", "String").doc("The object that has the layout, relation or view."))
         .fields(&[("layout", "SysPageLayout"), ("relation", "SysRelation")])
         .fields(&[("view", "SysListView"), ("dashboard", "SysDashboard")]);
@@ -41,7 +48,8 @@ async fn one(call: Call) -> Result<Json> {
 fn page(caller: &Caller, page: &Page) -> Option<Json> {
     let object = page.object.and_then(|id| caller.registry().find(id));
     let components: Vec<_> = page.components.iter().filter_map(|it| component(caller, it)).collect();
-    let is_visible = !components.is_empty() && page.object.is_none_or(|id| caller.shape.allows(id, Action::Read));
+    let is_visible =
+        !components.is_empty() && page.object.is_none_or(|id| caller.shape.allows(id, Action::Read));
     is_visible.then(|| {
         json!({
             "name": page.name,
@@ -55,14 +63,20 @@ fn page(caller: &Caller, page: &Page) -> Option<Json> {
 
 fn component(caller: &Caller, component: &Component) -> Option<Json> {
     let (shape, name) = (&caller.shape, &component.name);
-    let object = component.object.filter(|id| shape.allows(*id, Action::Read)).and_then(|id| shape.registry().find(id));
+    let object = component
+        .object
+        .filter(|id| shape.allows(*id, Action::Read))
+        .and_then(|id| shape.registry().find(id));
     let (key, content) = match component.kind {
         ComponentKind::Dashboard => ("dashboard", dashboards::named(shape, name)?),
         ComponentKind::View => ("view", views::view(caller, object?, object?.view_named(name)?)),
-        ComponentKind::Layout => ("layout", views::layout(shape, object?, object?.layouts.iter().find(|it| it.name == *name)?)),
-        ComponentKind::RelatedList => {
-            ("relation", super::objects::relation(shape, object?.relations.iter().find(|it| it.name == *name)?)?)
+        ComponentKind::Layout => {
+            ("layout", views::layout(shape, object?, object?.layouts.iter().find(|it| it.name == *name)?))
         }
+        ComponentKind::RelatedList => (
+            "relation",
+            super::objects::relation(shape, object?.relations.iter().find(|it| it.name == *name)?)?,
+        ),
     };
     Some(json!({
         "type": format!("{:?}", component.kind).to_shouty_snake_case(),

@@ -13,7 +13,9 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysListView")
         .doc("Pass its name as a list's `view` argument.")
         .fields(&[("name", "String!"), ("label", "String!"), ("columns", "[String!]!")])
-        .field(field("filters", "[SysViewFilter!]").doc("Null if they read something hidden from the caller."))
+        .field(
+            field("filters", "[SysViewFilter!]").doc("Null if they read something hidden from the caller."),
+        )
         .field(field("sort", "[SysViewSort!]!"))
         .field(field("system", "Boolean!").doc("Whether the application declares it, which protects it."))
         .field(field("creator", "User").doc("Who saved it."));
@@ -26,7 +28,10 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 /// A `SysListView`.
 pub(super) fn view(caller: &Caller, object: &Object, view: &ListView) -> Json {
     let shape = &caller.shape;
-    let filters = view.filters.iter().map(|it| json!({ "field": it.field, "operator": it.operator, "value": it.value }));
+    let filters = view
+        .filters
+        .iter()
+        .map(|it| json!({ "field": it.field, "operator": it.operator, "value": it.value }));
     let is_plain = view.filter.as_ref().is_none_or(|condition| can_read(shape, object.id, condition));
     json!({
         "name": view.name,
@@ -52,7 +57,10 @@ fn sort(shape: &Shape, object: &Object, key: &SortKey) -> Option<Json> {
         let object = holder.filter(|object| shape.allows_field(object.id, *id, Action::Read))?;
         let field = object.fields.get(id)?;
         path.push(field.name.as_str());
-        holder = field.lookup.as_ref().and_then(|lookup| Some(&**shape.registry().find(*lookup.targets.first()?)?));
+        holder = field
+            .lookup
+            .as_ref()
+            .and_then(|lookup| Some(&**shape.registry().find(*lookup.targets.first()?)?));
     }
     Some(json!({ "field": path.join("."), "direction": if key.descending { "DESC" } else { "ASC" } }))
 }

@@ -102,8 +102,19 @@ pub fn formula(name: &str, label: &str, formula: &str) -> FieldBuilder {
 }
 
 /// A figure over the records of `object` that point here. A count needs no `field`.
-pub fn summary(name: &str, label: &str, function: Aggregate, object: &str, field: Option<&str>) -> FieldBuilder {
-    let summary = SummaryDef { object: object.to_owned(), field: field.map(str::to_owned), function, foreign_key: None };
+pub fn summary(
+    name: &str,
+    label: &str,
+    function: Aggregate,
+    object: &str,
+    field: Option<&str>,
+) -> FieldBuilder {
+    let summary = SummaryDef {
+        object: object.to_owned(),
+        field: field.map(str::to_owned),
+        function,
+        foreign_key: None,
+    };
     FieldBuilder(FieldDef { summary_operations: Some(summary), ..def(FieldKind::Summary, name, label) })
 }
 
@@ -169,7 +180,11 @@ pub struct OptionBuilder(OptionDef);
 
 /// An option with a label of its own.
 pub fn option(value: &str, label: &str) -> OptionBuilder {
-    OptionBuilder(OptionDef { value: value.to_owned(), label: Some(label.to_owned()), ..OptionDef::default() })
+    OptionBuilder(OptionDef {
+        value: value.to_owned(),
+        label: Some(label.to_owned()),
+        ..OptionDef::default()
+    })
 }
 
 impl OptionBuilder {

@@ -10,7 +10,12 @@ pub struct MigrationBuilder(pub(super) MigrationDef);
 
 /// The steps that bring an object's stored records to `version`.
 pub fn migration(version: u32) -> MigrationBuilder {
-    MigrationBuilder(MigrationDef { version, description: None, steps: Vec::new(), origin: Origin::default() })
+    MigrationBuilder(MigrationDef {
+        version,
+        description: None,
+        steps: Vec::new(),
+        origin: Origin::default(),
+    })
 }
 
 impl MigrationBuilder {

@@ -146,7 +146,10 @@ pub fn belongs_to(name: &str, object: &str) -> RelationshipBuilder {
 /// The records of `object` that the junction `through` joins to this one.
 pub fn many_to_many(name: &str, object: &str, through: &str) -> RelationshipBuilder {
     let through = Some(through.to_owned());
-    RelationshipBuilder(RelationshipDef { through, ..relationship(RelationshipKind::ManyToMany, name, object) })
+    RelationshipBuilder(RelationshipDef {
+        through,
+        ..relationship(RelationshipKind::ManyToMany, name, object)
+    })
 }
 
 impl RelationshipBuilder {
@@ -165,7 +168,11 @@ pub struct RuleBuilder(RuleDef);
 
 /// A rule that refuses a write with `message`.
 pub fn rule(name: &str, message: &str) -> RuleBuilder {
-    RuleBuilder(RuleDef { name: name.to_owned(), error_message: Some(message.to_owned()), ..RuleDef::default() })
+    RuleBuilder(RuleDef {
+        name: name.to_owned(),
+        error_message: Some(message.to_owned()),
+        ..RuleDef::default()
+    })
 }
 
 impl RuleBuilder {

@@ -44,7 +44,12 @@ impl PageBuilder {
     }
 
     fn component(mut self, kind: ComponentKind, name: &str, object: Option<String>) -> Self {
-        self.0.components.push(ComponentDef { kind, name: name.to_owned(), object, ..ComponentDef::default() });
+        self.0.components.push(ComponentDef {
+            kind,
+            name: name.to_owned(),
+            object,
+            ..ComponentDef::default()
+        });
         self
     }
 }
@@ -56,7 +61,11 @@ pub struct DashboardBuilder(pub(super) DashboardDef);
 
 /// A list of widgets.
 pub fn dashboard(name: &str, label: &str) -> DashboardBuilder {
-    DashboardBuilder(DashboardDef { name: name.to_owned(), label: Some(label.to_owned()), ..DashboardDef::default() })
+    DashboardBuilder(DashboardDef {
+        name: name.to_owned(),
+        label: Some(label.to_owned()),
+        ..DashboardDef::default()
+    })
 }
 
 impl DashboardBuilder {

@@ -45,7 +45,11 @@ pub fn allow(object: &str, actions: &[Action]) -> PermissionBuilder {
         Action::Update => ActionDef::Update,
         Action::Delete => ActionDef::Delete,
     });
-    PermissionBuilder(PermissionDef { object: object.to_owned(), actions: actions.collect(), ..PermissionDef::default() })
+    PermissionBuilder(PermissionDef {
+        object: object.to_owned(),
+        actions: actions.collect(),
+        ..PermissionDef::default()
+    })
 }
 
 impl PermissionBuilder {

@@ -135,14 +135,21 @@ pub(crate) struct SummaryDef {
     pub foreign_key: Option<String>,
 }
 
+/// A figure over many records.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Aggregate {
+#[non_exhaustive]
+pub enum Aggregate {
+    /// How many there are.
     #[default]
     Count,
+    /// The total of a field.
     Sum,
+    /// The mean of a field.
     #[serde(alias = "average")]
     Avg,
+    /// The least value of a field.
     Min,
+    /// The greatest value of a field.
     Max,
 }

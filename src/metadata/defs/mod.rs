@@ -19,11 +19,14 @@ mod view;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use extensions::*;
+pub use field::Aggregate;
 pub(crate) use field::*;
 pub(crate) use migration::*;
 pub(crate) use object::*;
+pub use page::Period;
 pub(crate) use page::*;
 pub(crate) use role::*;
+pub use view::Direction;
 pub(crate) use view::*;
 
 use crate::value::same_name;

@@ -100,12 +100,19 @@ pub(crate) struct MeasureDef {
     pub field: Option<String>,
 }
 
+/// A span by which dates are grouped, in the tenant's time zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Period {
+#[non_exhaustive]
+pub enum Period {
+    /// From midnight.
     Day,
+    /// From Monday.
     Week,
+    /// From the first of the month.
     Month,
+    /// From the first of January, April, July or October.
     Quarter,
+    /// From the first of January.
     Year,
 }

@@ -56,12 +56,16 @@ pub(crate) struct SortDef {
     pub origin: Origin,
 }
 
+/// Which way a key sorts. Nulls come last in both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Direction {
+#[non_exhaustive]
+pub enum Direction {
+    /// The least first.
     #[default]
     #[serde(alias = "ascending")]
     Asc,
+    /// The greatest first.
     #[serde(alias = "descending")]
     Desc,
 }

@@ -82,6 +82,11 @@ impl Files {
         Self::from_memory(files)
     }
 
+    /// These and the `others`.
+    pub fn and(self, others: Self) -> Self {
+        Self::sorted(self.0.into_iter().chain(others.0).collect())
+    }
+
     fn sorted(mut files: Vec<File>) -> Self {
         files.sort_by(|a, b| a.path.cmp(&b.path));
         Self(files)

@@ -6,6 +6,7 @@ mod packages;
 mod parse;
 mod reader;
 mod recover;
+mod schemas;
 mod text;
 mod tree;
 
@@ -13,6 +14,7 @@ use serde::de::DeserializeOwned;
 
 pub(super) use access::by_name;
 pub(crate) use folder::{File, Files};
+pub(crate) use schemas::json_schemas;
 pub(super) use tree::{Content, Node};
 
 use super::{Definitions, Origin, Problems};

@@ -38,6 +38,8 @@ pub(crate) struct Field {
     pub currency: Option<String>,
     /// The height of its input in a form.
     pub rows: Option<u32>,
+    /// The formula, as it was written.
+    pub source: Option<String>,
     pub default: Option<FieldDefault>,
     pub lookup: Option<Lookup>,
     pub autonumber: Option<Autonumber>,
@@ -60,38 +62,66 @@ impl Field {
 /// A field's type as it is declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum FieldKind {
+#[non_exhaustive]
+pub enum FieldKind {
+    /// A record's own id, which cannot be declared.
     #[serde(skip_deserializing)]
     Id,
+    /// A line of text.
     Text,
+    /// Several lines of text.
     Textarea,
+    /// Sanitised HTML.
     Richtext,
+    /// An email address.
     Email,
+    /// A phone number.
     Phone,
+    /// An http or https address.
     Url,
+    /// A float; with `precision`, a whole number or an exact decimal.
     Number,
+    /// A number that is shown as a percentage.
     Percent,
+    /// A whole number of 32 bits.
     Integer,
+    /// A whole number that is shown as a rating.
     Rating,
+    /// An exact amount of money.
     Currency,
+    /// True or false.
     #[serde(alias = "checkbox")]
     Boolean,
+    /// A day of the calendar.
     Date,
+    /// A time of day.
     Time,
+    /// An instant.
     Datetime,
+    /// One of its `options`.
     #[serde(alias = "picklist", alias = "enum")]
     Select,
+    /// A select that is shown as a record's state.
     Status,
+    /// Any number of its `options`.
     #[serde(alias = "multipicklist")]
     Multiselect,
+    /// A list of free texts.
     Tags,
+    /// Points at a record of the object in `referenceTo`.
     #[serde(alias = "reference", alias = "relation")]
     Lookup,
+    /// A required lookup, whose record is deleted with the one that it points at.
     MasterDetail,
+    /// A number that counts up, in a `format`.
     Autonumber,
+    /// Any JSON.
     Json,
+    /// JSON that describes a place.
     Location,
+    /// Computed from a `formula`.
     Formula,
+    /// Computed from related records, by `summaryOperations`.
     Summary,
 }
 
@@ -124,10 +154,15 @@ pub(crate) struct Lookup {
     pub union: Option<String>,
 }
 
+/// What becomes of a record when the one that its lookup points at is deleted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum OnDelete {
+#[non_exhaustive]
+pub enum OnDelete {
+    /// The delete is refused.
     Restrict,
+    /// The lookup is cleared.
     SetNull,
+    /// It is deleted too.
     Cascade,
 }

@@ -17,9 +17,11 @@ pub(crate) use autonumber::*;
 pub(super) use built_in::*;
 pub(crate) use constraints::*;
 pub(crate) use field::*;
+pub use field::{FieldKind, OnDelete};
 pub(crate) use object::*;
 pub(crate) use page::*;
 pub(crate) use role::*;
+pub use role::{Action, Capability};
 pub(crate) use title::*;
 
 use super::claims::Claims;

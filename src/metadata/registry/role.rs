@@ -41,29 +41,42 @@ pub(crate) struct Grant {
     pub writable: BTreeSet<FieldId>,
 }
 
+/// Something that is done to a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Action {
+#[non_exhaustive]
+pub enum Action {
+    /// Seeing it, in any way.
     Read,
+    /// Making it.
     Create,
+    /// Changing it.
     Update,
+    /// Removing it.
     Delete,
 }
 
 impl Action {
-    pub const ALL: [Self; 4] = [Self::Read, Self::Create, Self::Update, Self::Delete];
+    pub(crate) const ALL: [Self; 4] = [Self::Read, Self::Create, Self::Update, Self::Delete];
 }
 
+/// A right that is not about records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Capability {
+#[non_exhaustive]
+pub enum Capability {
+    /// Adding attributes and objects, and managing one's own.
     ExtendSchema,
+    /// Managing anyone's attributes and objects.
     ManageSchema,
+    /// Managing users, roles and keys, which is full trust.
     ManageAccess,
+    /// Managing workflow runs, deliveries and approvals.
     ManageAutomation,
+    /// Reading the audit log.
     ReadAudit,
 }
 
 impl Capability {
-    pub const ALL: [Self; 5] =
+    pub(crate) const ALL: [Self; 5] =
         [Self::ExtendSchema, Self::ManageSchema, Self::ManageAccess, Self::ManageAutomation, Self::ReadAudit];
 }

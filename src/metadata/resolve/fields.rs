@@ -121,6 +121,7 @@ pub(super) fn plain(id: FieldId, def: &FieldDef, ty: Type, storage: Storage) -> 
         constraints: Constraints::default(),
         currency: def.currency.clone(),
         rows: def.rows,
+        source: def.formula.clone(),
         default: None,
         lookup: None,
         autonumber: None,
