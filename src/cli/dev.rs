@@ -5,8 +5,9 @@ use std::net::SocketAddr;
 use clap::Args;
 
 use super::serve::{address, bind, serve_until_signal};
-use super::{Context, TenantArg, print};
+use super::{Context, TenantArg, print, seed};
 use crate::catalog::Mode;
+use crate::datasets::SeedOptions;
 use crate::error::{Error, Result};
 use crate::gateway::NewKey;
 
@@ -34,6 +35,12 @@ impl Command {
         let gateway = builder.connect().await?;
         gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?;
         let key = gateway.create_key(NewKey::new(OWNER).tenant(&self.tenant.name).roles(["owner"])).await?;
+        // Rows that no longer fit are no reason to stop someone from working on the application.
+        match seed::load(&gateway, &self.tenant, &application.files, SeedOptions::default()).await {
+            Ok(summary) if summary.changes() > 0 => tracing::info!("Seeded\n{summary}"),
+            Ok(_) => {}
+            Err(error) => tracing::warn!("The datasets were not loaded. {error}"),
+        }
         gateway.start_background_work();
 
         let key = key.secret.expose();

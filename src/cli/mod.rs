@@ -1,12 +1,17 @@
 //! The command line. Each command is one file, with its arguments and a `run`.
 
+mod backup;
 mod check;
 mod context;
 mod dev;
+mod export;
+mod import;
 mod init;
 mod key;
+mod loading;
 mod logging;
 mod schema;
+mod seed;
 mod serve;
 mod sync;
 mod tenant;
@@ -45,6 +50,14 @@ enum Command {
     Schema(schema::Command),
     /// Apply the declared schema to the database
     Sync(sync::Command),
+    /// Load the application's datasets
+    Seed(seed::Command),
+    /// Load a CSV, xlsx, JSON or JSON Lines file into an object
+    Import(import::Command),
+    /// Write an object's records as CSV or JSON Lines
+    Export(export::Command),
+    /// Copy a SQLite database, even while it is in use
+    Backup(backup::Command),
     /// Create API keys
     #[command(subcommand)]
     Key(key::Command),
@@ -59,9 +72,13 @@ enum Command {
 impl Command {
     async fn run(self, context: Context) -> Result<()> {
         match self {
+            Self::Backup(command) => command.run(context).await,
             Self::Check(command) => command.run(context).await,
             Self::Dev(command) => command.run(context).await,
+            Self::Export(command) => command.run(context).await,
+            Self::Import(command) => command.run(context).await,
             Self::Init(command) => command.run(),
+            Self::Seed(command) => command.run(context).await,
             Self::Key(command) => command.run(context).await,
             Self::Schema(command) => command.run(context).await,
             Self::Serve(command) => command.run(context).await,

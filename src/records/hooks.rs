@@ -58,6 +58,13 @@ impl Session {
         self.chain.as_deref().unwrap_or_default()
     }
 
+    /// The same transaction, with triggers and workflows left out.
+    pub fn without_hooks(&self) -> Self {
+        let mut quiet = self.clone();
+        quiet.hooks = None;
+        quiet
+    }
+
     pub(super) fn hooks_on(&self, object: &Object, action: Action) -> Option<&Arc<dyn Hooks>> {
         self.hooks.as_ref().filter(|hooks| hooks.watches(self, object, action))
     }

@@ -11,6 +11,7 @@ pub(crate) mod evaluate;
 mod functions;
 pub(crate) mod mirror;
 mod query;
+pub(crate) mod scratch;
 pub(crate) mod search;
 pub(crate) mod select;
 mod sql;

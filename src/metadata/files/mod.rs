@@ -35,7 +35,7 @@ const KINDS: &[(&str, Read)] = &[
 /// What cannot be read is left out, so that resolution can still report on the rest.
 pub(crate) fn load(files: &Files, declared: Definitions, problems: &mut Problems) -> Definitions {
     let mut definitions = declared;
-    for file in packages::in_order(files, problems) {
+    for (_, file) in packages::in_order(files, problems) {
         let name = canonical(&file.path);
         match KINDS.iter().find(|(ending, _)| name.ends_with(ending)) {
             Some((_, read)) => read(file, &mut definitions, problems),
@@ -66,7 +66,8 @@ fn canonical(path: &str) -> String {
 fn warn_if_misnamed(file: &File, name: &str, problems: &mut Problems) {
     let Some((_, kind)) = name.strip_suffix(".yml").and_then(|stem| stem.rsplit_once('.')) else { return };
     let kinds = KINDS.iter().filter_map(|(ending, _)| ending.strip_prefix('.')?.strip_suffix(".yml"));
-    if let Some(meant) = closest(kind, kinds) {
+    // Datasets are read when they are loaded or checked.
+    if let Some(meant) = closest(kind, kinds.chain(["dataset"])).filter(|meant| *meant != kind) {
         problems
             .warning(
                 &Origin::default(),

@@ -26,15 +26,25 @@ struct Package<'a> {
     def: PackageDef,
 }
 
-/// The files outside any package, and then each package's.
-pub(super) fn in_order<'a>(files: &'a Files, problems: &mut Problems) -> Vec<&'a File> {
+/// The files outside any package, and then each package's, with its place in the order.
+pub(super) fn in_order<'a>(files: &'a Files, problems: &mut Problems) -> Vec<(Option<usize>, &'a File)> {
     let packages = ordered(find(files, problems), problems);
-    let mut files: Vec<_> = files.iter().collect();
-    files.sort_by_cached_key(|file| {
+    let place = |file: &File| {
         let around = packages.iter().enumerate().filter(|(_, package)| file.path.starts_with(package.folder));
         around.max_by_key(|(_, package)| package.folder.len()).map(|(position, _)| position)
-    });
+    };
+    let mut files: Vec<_> = files.iter().map(|file| (place(file), file)).collect();
+    files.sort_by_key(|(place, _)| *place);
     files
+}
+
+impl Files {
+    /// Those whose names end in `ending`, in the same order. Loading reports what is wrong with the packages.
+    pub fn of_kind(&self, ending: &str) -> Vec<(Option<usize>, &File)> {
+        let mut files = in_order(self, &mut Problems::default());
+        files.retain(|(_, file)| super::canonical(&file.path).ends_with(ending));
+        files
+    }
 }
 
 fn find<'a>(files: &'a Files, problems: &mut Problems) -> Vec<Package<'a>> {

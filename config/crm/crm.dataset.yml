@@ -1,0 +1,5 @@
+- { object: account, mode: ignore, env: [dev, test], records: account.seed.csv }
+- { object: contact, externalId: email, mode: ignore, env: [dev, test], records: contact.seed.csv }
+- { object: lead, externalId: email, mode: ignore, env: [dev, test], records: lead.seed.csv }
+- { object: opportunity, mode: ignore, env: [dev, test], records: opportunity.seed.csv }
+- { object: activity, externalId: subject, mode: ignore, env: [dev, test], records: activity.seed.csv }

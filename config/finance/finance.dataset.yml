@@ -1,0 +1,1 @@
+- { object: invoice, externalId: number, mode: ignore, env: [dev, test], records: invoice.seed.csv }

@@ -1,0 +1,2 @@
+- { object: campaign, mode: ignore, env: [dev, test], records: campaign.seed.csv }
+- { object: campaign_member, externalId: code, mode: ignore, env: [dev, test], records: campaign_member.seed.csv }

@@ -1,0 +1,3 @@
+- { object: product, externalId: sku, mode: ignore, env: [dev, test], records: product.seed.csv }
+- { object: quote, mode: ignore, env: [dev, test], records: quote.seed.csv }
+- { object: quote_line, mode: ignore, env: [dev, test], records: quote_line.seed.csv }

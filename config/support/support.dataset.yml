@@ -1,0 +1,1 @@
+- { object: case, externalId: subject, mode: ignore, env: [dev, test], records: case.seed.csv }
