@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::{Context, print};
 use crate::access::Shape;
+use crate::datasets;
 use crate::error::{Error, Result};
 use crate::graphql::Schemas;
 use crate::metadata::{Problems, Role};
@@ -20,7 +21,11 @@ pub(super) struct Command {
 impl Command {
     pub async fn run(self, context: Context) -> Result<()> {
         let application = context.builder().inspect()?.map_err(|problems| refusal(&problems))?;
-        let problems = application.warnings;
+        let mut problems = application.warnings;
+        datasets::check(&application.files, &application.registry, &mut problems);
+        if problems.has_errors() {
+            return Err(refusal(&problems));
+        }
         problems.print();
         if self.deny_warnings && !problems.is_empty() {
             return Err(Error::bad_input(format!("found {}, and --deny-warnings is set", tally(&problems))));

@@ -8,8 +8,9 @@ use clap::Args;
 use include_dir::{Dir, include_dir};
 
 use super::print;
+use crate::datasets::DatasetDef;
 use crate::error::{Error, Result};
-use crate::metadata::json_schemas;
+use crate::metadata::{json_schema, json_schemas};
 
 static STARTER: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/src/cli/starter");
 
@@ -25,7 +26,8 @@ pub(super) struct Command {
 
 impl Command {
     pub fn run(self) -> Result<()> {
-        let schemas = json_schemas().into_iter().map(|(kind, schema)| {
+        let kinds = json_schemas().into_iter().chain([("dataset", json_schema::<DatasetDef>())]);
+        let schemas = kinds.map(|(kind, schema)| {
             (
                 self.folder.join("schemas").join(format!("{kind}.schema.json")),
                 format!("{schema:#}\n").into_bytes(),

@@ -22,7 +22,8 @@ async fn lock_notes(app: &App) -> tokio_postgres::Client {
 }
 
 async fn until_blocked(app: &App, statements: usize) {
-    let waiting = "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+    let waiting =
+        "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
     let blocked = async || (app.site.sql(waiting).await.len() == statements).then_some(());
     eventually(&format!("{statements} statements wait for the lock"), blocked).await;
 }
@@ -39,13 +40,20 @@ async fn a_database_from_a_newer_plinth_is_refused() {
 #[tokio::test]
 async fn a_url_that_cannot_work_is_refused_with_the_cause_and_without_its_password() {
     let site = Site::new(FILES).await;
-    std::fs::write(site.root().join("text.db"), "This is a text file, and long enough to be read as a header.").unwrap();
+    std::fs::write(
+        site.root().join("text.db"),
+        "This is a text file, and long enough to be read as a header.",
+    )
+    .unwrap();
     for (url, cause) in [
         ("mysql://me:hunter2@127.0.0.1/x", "`mysql://` is not a supported database"),
         ("sqlite::memory:", "needs a file"),
         ("sqlite:text.db", "text.db: file is not a database"),
         ("postgres://me:hunter2@127.0.0.1/x?sslmode=maybe", "sslmode `maybe`"),
-        ("postgres://me:hunter2@127.0.0.1/x?sslmode=verify-full&sslrootcert=text.db", "holds no PEM certificate"),
+        (
+            "postgres://me:hunter2@127.0.0.1/x?sslmode=verify-full&sslrootcert=text.db",
+            "holds no PEM certificate",
+        ),
         ("postgres://me:hunter2@127.0.0.1/x?colour=red", "unknown option `colour`"),
     ] {
         let refusal = site.cli(&["sync", "--database", url]).await.failure();
@@ -72,10 +80,13 @@ async fn a_backup_taken_under_writes_holds_every_write_before_it() {
         never = writes => never,
     };
     assert!(app.cli(&["backup", "backups/copy.db"]).await.failure().contains("already exists"));
-    assert!(app.cli(&["backup", "x.db", "--database", "absent.db"]).await.failure().contains("no database at"));
+    assert!(
+        app.cli(&["backup", "x.db", "--database", "absent.db"]).await.failure().contains("no database at")
+    );
 
     let url = format!("sqlite:{}", app.site.root().join("backups/copy.db").display());
-    let restored = app.again().settings(move |settings| settings.database.url = url.as_str().into()).start().await;
+    let restored =
+        app.again().settings(move |settings| settings.database.url = url.as_str().into()).start().await;
     assert!((1..=count(&owner).await).contains(&count(&owner.on(&restored)).await));
 }
 
@@ -95,11 +106,16 @@ async fn a_write_that_cannot_get_its_lock_is_unavailable_and_leaves_nothing() {
         let end = async {
             until_blocked(&app, 1).await;
             let ours = "datname = current_database() AND application_name = 'plinth'";
-            app.site.sql(&format!("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE {ours}")).await;
+            app.site
+                .sql(&format!("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE {ours}"))
+                .await;
         };
         assert_eq!(tokio::join!(owner.code(CREATE, json!({})), end).0, "UNAVAILABLE");
     }
-    eventually("writes work again", async || owner.send(CREATE, json!({})).await.code().is_empty().then_some(())).await;
+    eventually("writes work again", async || {
+        owner.send(CREATE, json!({})).await.code().is_empty().then_some(())
+    })
+    .await;
     assert_eq!(count(&owner).await, 1);
 }
 

@@ -1,6 +1,8 @@
 //! Plinth's behaviour, through its public surface. One binary, since each costs a link.
 #![allow(dead_code, unused_imports)]
 
+mod data;
+mod database;
 mod graphql;
 mod leaks;
 mod reads;

@@ -30,7 +30,9 @@ impl Delimited {
             Some("tab" | "\\t") => vec![b'\t'],
             Some(mark) if mark.len() == 1 && !mark.contains(['"', '\r', '\n']) => mark.into(),
             Some(mark) => {
-                return Err(Error::bad_input(format!("the delimiter `{mark}` is not one character or `tab`")));
+                return Err(Error::bad_input(format!(
+                    "the delimiter `{mark}` is not one character or `tab`"
+                )));
             }
         };
         let attempt = |delimiter| {

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 
 pub(super) use access::by_name;
 pub(crate) use folder::{File, Files};
-pub(crate) use schemas::json_schemas;
+pub(crate) use schemas::{json_schema, json_schemas};
 pub(super) use tree::{Content, Node};
 
 use super::{Definitions, Origin, Problems};

@@ -14,16 +14,17 @@ const BY_NAME: &[&str] = &["FieldDef", "RelationshipDef", "RuleDef", "TriggerDef
 /// Each kind of file, with its schema.
 pub(crate) fn json_schemas() -> Vec<(&'static str, Json)> {
     vec![
-        ("dashboard", file::<DashboardDef>()),
-        ("object", file::<ObjectDef>()),
-        ("package", file::<PackageDef>()),
-        ("page", file::<PageDef>()),
-        ("role", file::<RoleDef>()),
-        ("view", file::<ViewDef>()),
+        ("dashboard", json_schema::<DashboardDef>()),
+        ("object", json_schema::<ObjectDef>()),
+        ("package", json_schema::<PackageDef>()),
+        ("page", json_schema::<PageDef>()),
+        ("role", json_schema::<RoleDef>()),
+        ("view", json_schema::<ViewDef>()),
     ]
 }
 
-fn file<T: JsonSchema>() -> Json {
+/// The schema of a file that holds one `T` or a list of them.
+pub(crate) fn json_schema<T: JsonSchema>() -> Json {
     let mut generator = SchemaSettings::draft07().into_generator();
     let one = generator.subschema_for::<T>().to_value();
     whole(one, generator)

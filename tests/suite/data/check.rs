@@ -62,7 +62,9 @@ records:
 
 #[tokio::test]
 async fn a_blank_is_missing_only_under_strict_required() {
-    let dataset = |more| format!("{{ object: account, records: rows.seed.csv, validate: {{ requiredFields: {more} }} }}");
+    let dataset = |more| {
+        format!("{{ object: account, records: rows.seed.csv, validate: {{ requiredFields: {more} }} }}")
+    };
     check(&dataset("[code]")).await.ok();
     mentions(&check(&dataset("[code], strictRequired: true")).await.failure(), &["row 2", "`code` is among"]);
     mentions(&check(&dataset("[employees]")).await.failure(), &["`employees` is among"]);

@@ -40,7 +40,7 @@ async fn an_export_holds_runtime_attributes_and_only_its_own_tenant() {
     let app = App::start(&[("app.object.yml", OBJECTS)]).await;
     let other = app.tenant("other").await.owner();
     other.data(r#"mutation { createContact(input: { name: "Theirs" }) { id } }"#, json!({})).await;
-    let add = r#"mutation { sysAddAttribute(object: "contact", input: { name: "nickname", type: TEXT }) { name } }"#;
+    let add = r#"mutation { sysAddAttribute(object: "contact", input: { name: "nickname", type: "text", label: "Nickname" }) { name } }"#;
     app.owner().data(add, json!({})).await;
     import(&app.site, "contact", "c.csv", "name,nickname\nOurs,Addie", &[]).await.ok();
 

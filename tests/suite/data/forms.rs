@@ -32,7 +32,8 @@ async fn with_clean_rows() -> Site {
 #[tokio::test]
 async fn encodings_and_line_ends() {
     let site = with_clean_rows().await;
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let marked = format!("\u{feff}{CLEAN}");
     assert_same(&site, "bom.csv", &marked).await;
     assert_same(&site, "little.csv", utf16(&marked, u16::to_le_bytes)).await;
@@ -85,11 +86,16 @@ async fn a_workbook_with_date_percent_and_time_cells() {
     let sheet = book.add_worksheet();
     sheet.write(0, 1, "Our deals").unwrap();
     sheet.write_row(2, 1, ["Deal name", "Amount", "Chance", "Signed", "Closes"]).unwrap();
-    let deals = [("Café Müller", 1234.5, 0.125, true, "2026-03-14"), ("Société \"Générale\", Paris", -20.0, 1.0, false, "2026-04-03")];
+    let deals = [
+        ("Café Müller", 1234.5, 0.125, true, "2026-03-14"),
+        ("Société \"Générale\", Paris", -20.0, 1.0, false, "2026-04-03"),
+    ];
     for (row, (name, amount, chance, signed, closes)) in [3, 5].into_iter().zip(deals) {
         sheet.write(row, 1, name).unwrap().write_with_format(row, 2, amount, &format("#,##0.00 €")).unwrap();
         sheet.write_with_format(row, 3, chance, &format("0.0%")).unwrap().write(row, 4, signed).unwrap();
-        sheet.write_with_format(row, 5, &ExcelDateTime::parse_from_str(closes).unwrap(), &format("dd/mm/yy")).unwrap();
+        sheet
+            .write_with_format(row, 5, &ExcelDateTime::parse_from_str(closes).unwrap(), &format("dd/mm/yy"))
+            .unwrap();
     }
     assert_same(&site, "deals.xlsx", book.save_to_buffer().unwrap()).await;
 
@@ -97,11 +103,16 @@ async fn a_workbook_with_date_percent_and_time_cells() {
     let sheet = book.add_worksheet();
     sheet.write_row(0, 0, ["name", "called_at", "slot", "rate"]).unwrap().write(1, 0, 42).unwrap();
     for (column, text, code) in [(1, "2026-03-14T09:30:15", "m/d/yy h:mm"), (2, "14:15:00", "h:mm")] {
-        sheet.write_with_format(1, column, &ExcelDateTime::parse_from_str(text).unwrap(), &format(code)).unwrap();
+        sheet
+            .write_with_format(1, column, &ExcelDateTime::parse_from_str(text).unwrap(), &format(code))
+            .unwrap();
     }
     sheet.write(1, 3, 0.1 + 0.2).unwrap();
     import(&site, "deal", "times.xlsx", book.save_to_buffer().unwrap(), &[]).await.ok();
-    assert_eq!(rows(&site, "deal", "name,called_at,slot,rate").await[2], "42|2026-03-14T09:30:15Z|14:15:00|0.3");
+    assert_eq!(
+        rows(&site, "deal", "name,called_at,slot,rate").await[2],
+        "42|2026-03-14T09:30:15Z|14:15:00|0.3"
+    );
 }
 
 #[tokio::test]
@@ -130,7 +141,12 @@ async fn a_column_that_stays_ambiguous_names_the_flag_that_settles_it() {
     let file = "name;Closes;Amount;seats\nA;03/04/2026;1,234;1.000\nB;05/05/2026;7;2\n";
     mentions(
         &import(&site, "deal", "d.csv", file, &[]).await.failure(),
-        &[r#"column "Closes" is ambiguous: "03/04/2026" in row 2"#, "--date-order", r#"column "Amount""#, "--decimal"],
+        &[
+            r#"column "Closes" is ambiguous: "03/04/2026" in row 2"#,
+            "--date-order",
+            r#"column "Amount""#,
+            "--decimal",
+        ],
     );
     import(&site, "deal", "d.csv", file, &["--date-order", "dmy", "--decimal", "comma"]).await.ok();
     assert_eq!(rows(&site, "deal", "closes,amount,seats").await[0], "2026-04-03|1.23|1000");
@@ -145,6 +161,11 @@ async fn cells_that_fit_neither_their_column_nor_their_type_are_not_guessed_at()
                 E;31/02/2026\nF;;12 kg\nG;;1,2,3\nH;;;1,5\nI;;1e400\nJ;46095\n";
     mentions(
         &import(&site, "deal", "d.csv", file, &[]).await.failure(),
-        &["8 rows are bad", "read with the day first", "read with a decimal comma", "expected a whole number"],
+        &[
+            "8 rows are bad",
+            "read with the day first",
+            "read with a decimal comma",
+            "expected a whole number",
+        ],
     );
 }

@@ -14,10 +14,14 @@ async fn a_dry_run_counts_and_changes_nothing() {
 async fn rows_match_by_a_unique_field_and_blanks_clear_what_has_no_default() {
     let site = site(&[]).await;
     import(&site, "account", "a.csv", "name,code,tier,employees\nA,1,gold,20\nB,2,,5", &[]).await.ok();
-    let output = import(&site, "account", "b.csv", "name,code,tier,employees\nRenamed,1,,\nB,2,,5\nC,,,", &[]).await;
+    let output =
+        import(&site, "account", "b.csv", "name,code,tier,employees\nRenamed,1,,\nB,2,,5\nC,,,", &[]).await;
     mentions(&output.stderr, &["matched to records by `code`"]);
     mentions(&output.ok(), &["1 created, 1 updated, 1 skipped"]);
-    assert_eq!(rows(&site, "account", "name,tier,employees").await, ["Renamed|gold|-", "B|silver|5", "C|silver|-"]);
+    assert_eq!(
+        rows(&site, "account", "name,tier,employees").await,
+        ["Renamed|gold|-", "B|silver|5", "C|silver|-"]
+    );
 }
 
 #[tokio::test]
@@ -31,9 +35,11 @@ async fn another_systems_ids_link_the_rows_of_the_file() {
 async fn the_report_describes_the_first_twenty_bad_rows_and_counts_the_rest() {
     let site = site(&[]).await;
     let bad: String = (0..22).map(|n| format!("Bad {n},,lots\n")).collect();
-    let file = format!("Accounts\n\nName,Code,Employees\nGood,A,1\nTaken,A,1\nNegative,,-3\nWide,,1,extra\n{bad}");
+    let file =
+        format!("Accounts\n\nName,Code,Employees\nGood,A,1\nTaken,A,1\nNegative,,-3\nWide,,1,extra\n{bad}");
     let report = import(&site, "account", "a.csv", file, &["--external-id", "name"]).await.failure();
-    let lines: Vec<&str> = report.lines().skip_while(|line| !line.starts_with("error")).map(str::trim).collect();
+    let lines: Vec<&str> =
+        report.lines().skip_while(|line| !line.starts_with("error")).map(str::trim).collect();
     assert_eq!(lines[0], "error: 25 rows are bad, so nothing was loaded:");
     assert_eq!(lines[1], r#"a.csv, row 5, column "Code", value "A": Another record has the same Code"#);
     assert!(lines[2].starts_with(r#"a.csv, row 6, column "Employees", value "-3": "#), "{report}");

@@ -74,7 +74,8 @@ async fn rows(site: &Site, object: &str, fields: &str) -> Vec<String> {
         Json::String(text) => text.clone(),
         other => other.to_string(),
     };
-    let row = |record: &Json| fields.split(',').map(|field| text(&record[field])).collect::<Vec<_>>().join("|");
+    let row =
+        |record: &Json| fields.split(',').map(|field| text(&record[field])).collect::<Vec<_>>().join("|");
     records(site, object).await.iter().map(row).collect()
 }
 

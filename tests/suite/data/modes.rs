@@ -4,7 +4,9 @@ use super::{import, mentions, rows, site};
 use crate::support::{Output, Site};
 
 async fn seed(mode: &str) -> (Site, Output) {
-    let dataset = format!("{{ object: account, mode: {mode}, records: [{{ name: Old, employees: 2 }}, {{ name: New }}] }}");
+    let dataset = format!(
+        "{{ object: account, mode: {mode}, records: [{{ name: Old, employees: 2 }}, {{ name: New }}] }}"
+    );
     let site = site(&[("app.dataset.yml", &dataset)]).await;
     import(&site, "account", "first.csv", "name,employees\nOld,1\nOther,5", &[]).await.ok();
     let output = site.cli(&["seed"]).await;
@@ -15,7 +17,10 @@ async fn holds(mode: &str, counts: &str, expected: &[&str]) {
     let (site, output) = seed(mode).await;
     assert_eq!(output.ok(), format!("account: {counts} (app.dataset.yml)\n"));
     assert_eq!(rows(&site, "account", "name,employees").await, expected);
-    assert_eq!(site.cli(&["seed"]).await.ok(), "account: 0 created, 0 updated, 2 skipped (app.dataset.yml)\n");
+    assert_eq!(
+        site.cli(&["seed"]).await.ok(),
+        "account: 0 created, 0 updated, 2 skipped (app.dataset.yml)\n"
+    );
 }
 
 #[tokio::test]
@@ -69,6 +74,8 @@ async fn replace_moves_lookups_before_it_deletes_their_old_targets() {
 async fn replace_frees_the_unique_values_of_what_it_deletes() {
     let site = site(&[]).await;
     import(&site, "account", "a.csv", "name,code\nOld,A", &[]).await.ok();
-    import(&site, "account", "b.csv", "name,code\nNew,A", &["--mode", "replace", "--external-id", "name"]).await.ok();
+    import(&site, "account", "b.csv", "name,code\nNew,A", &["--mode", "replace", "--external-id", "name"])
+        .await
+        .ok();
     assert_eq!(rows(&site, "account", "name,code").await, ["New|A"]);
 }

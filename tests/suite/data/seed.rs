@@ -14,7 +14,10 @@ async fn the_demo_loads_and_seeding_it_again_changes_no_version() {
         users(filter: { email: { eq: "rep@example.com" } }) { nodes { _version managerEmail } }
     }"#;
     let before = app.owner().data(query, json!({})).await;
-    assert_eq!(before["departments"]["nodes"], json!([{ "_version": 1, "head": { "lastName": "Marchetti" } }]));
+    assert_eq!(
+        before["departments"]["nodes"],
+        json!([{ "_version": 1, "head": { "lastName": "Marchetti" } }])
+    );
     assert_eq!(before["users"]["nodes"][0]["managerEmail"], "manager@example.com");
 
     let again = app.cli(&["seed"]).await.ok();
@@ -23,8 +26,14 @@ async fn the_demo_loads_and_seeding_it_again_changes_no_version() {
 
     // The sample users come with their roles.
     let rep = app.user("rep@example.com", &[]).await;
-    assert_eq!(rep.data("{ opportunities { totalCount } }", json!({})).await["opportunities"]["totalCount"], 5);
-    mentions(&app.cli(&["seed", "--reset"]).await.ok(), &["account: 12 created, 0 updated, 0 skipped, 12 deleted"]);
+    assert_eq!(
+        rep.data("{ opportunities { totalCount } }", json!({})).await["opportunities"]["totalCount"],
+        5
+    );
+    mentions(
+        &app.cli(&["seed", "--reset"]).await.ok(),
+        &["account: 12 created, 0 updated, 0 skipped, 12 deleted"],
+    );
 }
 
 #[tokio::test]
@@ -56,7 +65,10 @@ async fn datasets_load_in_package_order_and_then_in_lookup_order() {
         ("a/package.yml", "{ name: a, dependsOn: [z] }"),
         ("a/a.dataset.yml", "{ object: deal, records: [{ name: One }] }"),
         ("z/package.yml", "name: z"),
-        ("z/z.dataset.yml", "[{ object: ticket, records: t.seed.json }, { object: contact, records: c.seed.yml }]"),
+        (
+            "z/z.dataset.yml",
+            "[{ object: ticket, records: t.seed.json }, { object: contact, records: c.seed.yml }]",
+        ),
         ("z/t.seed.json", r#"[{ "name": "Help", "about": "Ada" }]"#),
         ("z/c.seed.yml", "- name: Ada\n  email: ada@example.com"),
     ])
@@ -69,9 +81,13 @@ async fn datasets_load_in_package_order_and_then_in_lookup_order() {
 
 #[tokio::test]
 async fn rows_refer_to_later_rows_in_later_batches_and_datasets() {
-    let chain: String = (0..1_200).map(|n| format!("N{n},C{n},C{},ada@example.com\n", (n + 1_100) % 1_200)).collect();
+    let chain: String =
+        (0..1_200).map(|n| format!("N{n},C{n},C{},ada@example.com\n", (n + 1_100) % 1_200)).collect();
     let site = site(&[
-        ("app.dataset.yml", "[{ object: account, records: a.seed.csv }, { object: contact, records: c.seed.csv }]"),
+        (
+            "app.dataset.yml",
+            "[{ object: account, records: a.seed.csv }, { object: contact, records: c.seed.csv }]",
+        ),
         ("a.seed.csv", &format!("name,code,parent,champion\n{chain}")),
         ("c.seed.csv", "name,email,account\nAda,ada@example.com,n7"),
     ])
@@ -91,16 +107,23 @@ async fn a_lookup_prefers_the_external_id_and_refuses_what_is_ambiguous() {
     import(&site, "contact", "c.csv", "name,account\nC,A", &[]).await.ok();
     assert_eq!(rows(&site, "contact", "account_id").await, ["A"]);
 
-    let output = import(&site, "ticket", "t.csv", "name,about\n1,Twin\n2,C\n3,Nobody\n4,contact:C", &[]).await;
+    let output =
+        import(&site, "ticket", "t.csv", "name,about\n1,Twin\n2,C\n3,Nobody\n4,contact:C", &[]).await;
     mentions(
         &output.failure(),
-        &["3 rows are bad", "more than one `account`", "write `account:C` or `contact:C`", "no `account` or `contact`"],
+        &[
+            "3 rows are bad",
+            "more than one `account`",
+            "write `account:C` or `contact:C`",
+            "no `account` or `contact`",
+        ],
     );
 }
 
 #[tokio::test]
 async fn rows_set_readonly_fields_and_autonumbers_and_the_counter_moves_on() {
-    let dataset = "{ object: ticket, records: [{ name: Old, number: T-041, score: 7, created_at: 2020-01-02 }] }";
+    let dataset =
+        "{ object: ticket, records: [{ name: Old, number: T-041, score: 7, created_at: 2020-01-02 }] }";
     let app = App::start(&[("app.object.yml", OBJECTS), ("app.dataset.yml", dataset)]).await;
     app.cli(&["seed"]).await.ok();
     app.owner().data(r#"mutation { createTicket(input: { name: "New" }) { id } }"#, json!({})).await;
