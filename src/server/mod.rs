@@ -67,7 +67,7 @@ impl Gateway {
             .route("/healthz", get(health::live))
             .route("/readyz", get(health::ready));
         if settings.graphiql.enabled {
-            router = router.merge(graphiql::routes(&self.parts)?);
+            router = router.merge(graphiql::routes(&settings.graphiql)?);
         }
         if settings.metrics {
             router = router.merge(telemetry::routes(&self.parts)?);

@@ -34,11 +34,17 @@ pub struct GraphiqlSettings {
     pub enabled: bool,
     /// A `node_modules` folder to serve GraphiQL's files from, instead of the CDN.
     pub assets: Option<PathBuf>,
+    /// The operations that it opens on, which anyone can read. `dev` takes them from `examples.graphql`.
+    pub examples: String,
 }
 
 impl Default for GraphiqlSettings {
     fn default() -> Self {
-        Self { enabled: true, assets: None }
+        Self {
+            enabled: true,
+            assets: None,
+            examples: "# Paste a key above, and run this.\n{\n  me {\n    tenant\n  }\n}".to_owned(),
+        }
     }
 }
 
