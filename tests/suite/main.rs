@@ -6,5 +6,6 @@ mod database;
 mod graphql;
 mod leaks;
 mod reads;
+mod server;
 mod support;
 mod write;

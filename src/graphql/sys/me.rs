@@ -11,14 +11,6 @@ use crate::graphql::schema::{Builder, field};
 use crate::metadata::{Action, Capability, Object};
 use crate::value::Json;
 
-const CAPABILITIES: [Capability; 5] = [
-    Capability::ExtendSchema,
-    Capability::ManageSchema,
-    Capability::ManageAccess,
-    Capability::ManageAutomation,
-    Capability::ReadAudit,
-];
-
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("Query").field(field("me", "SysMe!").doc("The caller.").resolve(me));
     api.object("SysMe")
@@ -37,7 +29,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 
 async fn me(call: Call) -> Result<Json> {
     let caller = call.caller();
-    let capabilities = CAPABILITIES.into_iter().filter(|capability| caller.shape.has(*capability));
+    let capabilities = Capability::ALL.into_iter().filter(|capability| caller.shape.has(*capability));
     Ok(json!({
         "user": caller.user,
         "tenant": caller.tenant.name,

@@ -6,6 +6,7 @@ mod keys;
 mod me;
 mod objects;
 mod pages;
+mod role_edits;
 mod roles;
 mod search;
 mod views;
@@ -24,5 +25,6 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     objects::declare(api);
     pages::declare(api);
     roles::declare(api);
+    role_edits::declare(api);
     search::declare(api);
 }

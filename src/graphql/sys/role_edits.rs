@@ -42,8 +42,14 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 
     let edits = [
         field("sysCreateRole", "SysRole").arg("input", "SysRoleInput!").resolve(create),
-        field("sysUpdateRole", "SysRole").arg("name", "String!").arg("input", "SysRolePatch!").resolve(update),
-        field("sysDeleteRole", "ID").doc("Takes it from all who hold it.").arg("name", "String!").resolve(delete),
+        field("sysUpdateRole", "SysRole")
+            .arg("name", "String!")
+            .arg("input", "SysRolePatch!")
+            .resolve(update),
+        field("sysDeleteRole", "ID")
+            .doc("Takes it from all who hold it.")
+            .arg("name", "String!")
+            .resolve(delete),
     ];
     for edit in edits {
         api.object("Mutation").field(edit.effect(Effect::Metadata));
@@ -53,7 +59,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 async fn permissions(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let caller = latest(&call).await?;
-    let role = call.parent.get("name").and_then(Json::as_str).and_then(|name| caller.registry().role_named(name));
+    let role =
+        call.parent.get("name").and_then(Json::as_str).and_then(|name| caller.registry().role_named(name));
     let written = role.iter().flat_map(|role| &role.permissions).map(|permission| {
         json!({
             "object": permission.object,
@@ -121,7 +128,10 @@ async fn own_role(call: &Call) -> Result<(Caller, RoleDef)> {
     let caller = latest(call).await?;
     let name = role_name(caller.registry(), &call.arg::<String>("name")?)?;
     let role = caller.registry().role_named(name).filter(|role| !role.system).ok_or_else(|| {
-        Error::new(ErrorCode::Protected, format!("The role {name} is built in or declared, so it cannot be changed"))
+        Error::new(
+            ErrorCode::Protected,
+            format!("The role {name} is built in or declared, so it cannot be changed"),
+        )
     })?;
     let role = definition(role);
     Ok((caller, role))
@@ -155,6 +165,7 @@ fn refuse_taken(caller: &Caller, name: &str) -> Result<()> {
 }
 
 fn described(caller: &Caller, name: &str) -> Result<Json> {
-    let role = caller.registry().role_named(name).ok_or_else(|| Error::internal("a stored role is missing"))?;
+    let role =
+        caller.registry().role_named(name).ok_or_else(|| Error::internal("a stored role is missing"))?;
     Ok(roles::describe(role))
 }

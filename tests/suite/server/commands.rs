@@ -36,7 +36,12 @@ async fn dev_refuses_other_addresses_and_serve_a_port_in_use() {
     assert!(site.cli(&["dev", "--listen", "0.0.0.0:0"]).await.failure().contains("loopback only"));
     let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap().to_string();
-    assert!(site.cli(&["serve", "--listen", &address]).await.failure().contains(&format!("Cannot listen on {address}")));
+    assert!(
+        site.cli(&["serve", "--listen", &address])
+            .await
+            .failure()
+            .contains(&format!("Cannot listen on {address}"))
+    );
 }
 
 #[tokio::test]
@@ -88,7 +93,9 @@ async fn schema_prints_what_a_role_sees_without_a_database() {
 #[tokio::test]
 async fn tenants_are_created_changed_and_listed_without_their_secrets() {
     let app = App::start(FILES).await;
-    app.cli(&["tenant", "create", "shop", "--time-zone", "Europe/Paris", "--env", "HOOK=a=hunter2"]).await.ok();
+    app.cli(&["tenant", "create", "shop", "--time-zone", "Europe/Paris", "--env", "HOOK=a=hunter2"])
+        .await
+        .ok();
     app.cli(&["tenant", "set", "shop", "--env", "OTHER=1"]).await.ok();
     assert_eq!(app.cli(&["tenant", "list"]).await.ok(), "default\tUTC\nshop\tEurope/Paris\tHOOK,OTHER\n");
 
@@ -115,7 +122,8 @@ async fn key_create_finds_or_makes_its_user_and_a_mistake_leaves_nothing() {
     assert_eq!(agent.data("{ me { user { kind } } }", json!({})).await["me"]["user"]["kind"], "AGENT");
 
     create(&["A_Bot@example.com", "--role", "reader"]).await.ok();
-    eventually("the running gateway knows", async || (role_names(&agent).await.len() == 2).then_some(())).await;
+    eventually("the running gateway knows", async || (role_names(&agent).await.len() == 2).then_some(()))
+        .await;
 
     assert!(create(&["b@example.com", "--role", "raeder"]).await.failure().contains("did you mean `reader`"));
     for address in ["%", "", "nobody"] {

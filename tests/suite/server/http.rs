@@ -23,7 +23,8 @@ async fn the_response_type_follows_accept() {
         ("application/json;q=0, */*", GRAPHQL),
     ];
     for (accept, expected) in cases {
-        let reply = Reply::of(post(&app.owner(), r#"{"query":"{ __typename }"}"#).header("accept", accept)).await;
+        let reply =
+            Reply::of(post(&app.owner(), r#"{"query":"{ __typename }"}"#).header("accept", accept)).await;
         assert_eq!(reply.header("content-type"), format!("{expected}; charset=utf-8"), "{accept}");
         assert_eq!(reply.text, r#"{"data":{"__typename":"Query"}}"#);
     }
@@ -76,7 +77,8 @@ async fn a_malformed_request_is_told_what_is_wrong() {
 async fn get_runs_queries_and_never_mutations() {
     let app = App::start(FILES).await;
     let get = |pairs: &[(&str, &str)]| Reply::of(app.owner().request(Method::GET, "/graphql").query(pairs));
-    let document = format!("query Count($n: Int) {{ memos(first: $n) {{ totalCount }} }} mutation Add{}", &CREATE[8..]);
+    let document =
+        format!("query Count($n: Int) {{ memos(first: $n) {{ totalCount }} }} mutation Add{}", &CREATE[8..]);
 
     let reply = get(&[("query", &document), ("operationName", "Count"), ("variables", r#"{"n":1}"#)]).await;
     assert_eq!(reply.body["data"]["memos"]["totalCount"], 0);
@@ -118,7 +120,8 @@ async fn only_large_responses_are_compressed_and_only_on_request() {
 #[tokio::test]
 async fn cors_admits_the_listed_origins_alone() {
     let app = App::start(FILES).await;
-    let listed = app.again().settings(|it| it.http.cors_origins = vec!["https://App.example.com:443/".into()]);
+    let listed =
+        app.again().settings(|it| it.http.cors_origins = vec!["https://App.example.com:443/".into()]);
     let listed = listed.start().await;
     let allowed = async |app: &App, origin: &str| {
         let preflight = app.anonymous().request(Method::OPTIONS, "/graphql").header("origin", origin);
@@ -129,8 +132,12 @@ async fn cors_admits_the_listed_origins_alone() {
     assert!(!allowed(&listed, "https://other.example.com").await);
     assert!(!allowed(&app, "https://app.example.com").await);
 
-    let refused = Reply::of(post(&listed.anonymous(), "{}").header("origin", "https://app.example.com")).await;
-    assert_eq!((refused.status, refused.header("access-control-allow-origin")), (401, "https://app.example.com"));
+    let refused =
+        Reply::of(post(&listed.anonymous(), "{}").header("origin", "https://app.example.com")).await;
+    assert_eq!(
+        (refused.status, refused.header("access-control-allow-origin")),
+        (401, "https://app.example.com")
+    );
 }
 
 #[tokio::test]
@@ -142,6 +149,8 @@ async fn an_embedder_runs_operations_and_nests_the_routes() {
 
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let nested = Client::new(&format!("http://{}/api", listener.local_addr().unwrap()), Some(&key));
-    tokio::spawn(axum::serve(listener, axum::Router::new().nest("/api", app.gateway.router().unwrap())).into_future());
+    tokio::spawn(
+        axum::serve(listener, axum::Router::new().nest("/api", app.gateway.router().unwrap())).into_future(),
+    );
     assert_eq!(memos(&nested).await, 1);
 }

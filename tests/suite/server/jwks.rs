@@ -122,11 +122,16 @@ async fn old_keys_outlast_an_outage_but_not_their_withdrawal() {
 async fn unknown_keys_cause_one_fetch_and_a_public_key_is_never_a_secret() {
     let public = Key(1).public();
     let shared = json!({ "kty": "oct", "kid": "1", "k": BASE64_URL_SAFE_NO_PAD.encode(&public) });
-    let (issuer, app) = Issuer::with_gateway(json!([Key(1).jwk(), shared]), "jwks_cooldown_ms = 3600000").await;
+    let (issuer, app) =
+        Issuer::with_gateway(json!([Key(1).jwk(), shared]), "jwks_cooldown_ms = 3600000").await;
     for seed in 2..12 {
         assert_eq!(status_of(&app, &Key(seed).token()).await, 401);
     }
     assert_eq!(issuer.fetches(), 1);
-    let confused = jsonwebtoken::encode(&Key(1).header(Algorithm::HS256), &claims(json!({})), &EncodingKey::from_secret(&public));
+    let confused = jsonwebtoken::encode(
+        &Key(1).header(Algorithm::HS256),
+        &claims(json!({})),
+        &EncodingKey::from_secret(&public),
+    );
     assert_eq!(status_of(&app, &confused.unwrap()).await, 401);
 }

@@ -2,10 +2,10 @@
 
 use super::*;
 
-const NEW_KEY: &str =
-    "mutation($user: ID!, $end: DateTime) { sysCreateApiKey(userId: $user, label: \"ci\", expiresAt: $end) { id secret } }";
+const NEW_KEY: &str = "mutation($user: ID!, $end: DateTime) { sysCreateApiKey(userId: $user, label: \"ci\", expiresAt: $end) { id secret } }";
 const REVOKE: &str = "mutation($id: ID!) { sysRevokeApiKey(id: $id) }";
-const ACTIVATE: &str = "mutation($id: ID!, $on: Boolean) { updateUser(id: $id, input: { active: $on }) { id } }";
+const ACTIVATE: &str =
+    "mutation($id: ID!, $on: Boolean) { updateUser(id: $id, input: { active: $on }) { id } }";
 
 /// The new key's id, and a client that holds it.
 async fn new_key(owner: &Client, variables: Json) -> (Json, Client) {
@@ -35,9 +35,16 @@ async fn a_known_key_costs_no_query_and_only_its_hash_is_stored() {
     let app = App::start(FILES).await;
     let owner = app.owner();
     assert!(!owner.send(PING, json!({})).await.sql.is_empty());
-    eventually("a request sends no SQL", async || owner.send(PING, json!({})).await.sql.is_empty().then_some(())).await;
+    eventually("a request sends no SQL", async || {
+        owner.send(PING, json!({})).await.sql.is_empty().then_some(())
+    })
+    .await;
 
-    let stored = format!("{:?}{:?}", app.site.sql("SELECT * FROM api_keys").await, app.site.sql("SELECT * FROM changes").await);
+    let stored = format!(
+        "{:?}{:?}",
+        app.site.sql("SELECT * FROM api_keys").await,
+        app.site.sql("SELECT * FROM changes").await
+    );
     assert!(stored.contains(&owner.id) && !stored.contains(&owner.key["plinth_".len()..]));
 }
 
@@ -50,7 +57,8 @@ async fn a_revoked_key_fails_on_the_next_request_and_soon_on_other_gateways() {
 
     assert_eq!(owner.data(REVOKE, json!({ "id": id })).await["sysRevokeApiKey"], id);
     assert_eq!(status(&holder).await, 401);
-    eventually("the other gateway knows", async || (status(&holder.on(&second)).await == 401).then_some(())).await;
+    eventually("the other gateway knows", async || (status(&holder.on(&second)).await == 401).then_some(()))
+        .await;
     assert_eq!(status(&owner).await, 200);
     owner.data(REVOKE, json!({ "id": id })).await;
 }
@@ -81,7 +89,10 @@ async fn keys_are_listed_newest_first_in_pages() {
         nodes { id label user { email } expiresAt revokedAt } pageInfo { hasNextPage endCursor } } } }";
     let first = owner.data(list, json!({ "user": user.id })).await["sys"]["apiKeys"].take();
     let key = &first["nodes"][0];
-    assert_eq!((&key["id"], &key["label"], &key["user"]["email"]), (&id, &json!("ci"), &json!("a@example.com")));
+    assert_eq!(
+        (&key["id"], &key["label"], &key["user"]["email"]),
+        (&id, &json!("ci"), &json!("a@example.com"))
+    );
     assert!(key["expiresAt"] == "2100-01-01T00:00:00Z" && key["revokedAt"].is_string());
     assert_eq!(first["pageInfo"]["hasNextPage"], true);
 
@@ -97,7 +108,10 @@ async fn administration_needs_manage_access_and_stops_at_the_tenant() {
     let (owner, member) = (app.owner(), app.user("a@example.com", &["member"]).await);
     let (id, holder) = new_key(&owner, json!({ "user": owner.id })).await;
     assert_eq!(member.code(NEW_KEY, json!({ "user": owner.id })).await, "GRAPHQL_VALIDATION_FAILED");
-    assert_eq!(member.code("{ sys { apiKeys { nodes { id } } } }", json!({})).await, "GRAPHQL_VALIDATION_FAILED");
+    assert_eq!(
+        member.code("{ sys { apiKeys { nodes { id } } } }", json!({})).await,
+        "GRAPHQL_VALIDATION_FAILED"
+    );
 
     let stranger = app.tenant("other").await.owner();
     assert_eq!(stranger.code(NEW_KEY, json!({ "user": owner.id })).await, "NOT_FOUND");

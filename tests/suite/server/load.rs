@@ -11,7 +11,12 @@ async fn bodies_batches_and_nesting_are_bounded() {
     let app = App::start(FILES).await;
     let owner = app.owner();
     let raw = |body: String| {
-        Reply::of(owner.request(reqwest::Method::POST, "/graphql").header("content-type", "application/json").body(body))
+        Reply::of(
+            owner
+                .request(reqwest::Method::POST, "/graphql")
+                .header("content-type", "application/json")
+                .body(body),
+        )
     };
     assert_eq!(limit(&raw(" ".repeat(9 << 20)).await), (413, "LIMIT_EXCEEDED", "body_bytes"));
 
@@ -64,7 +69,8 @@ async fn overload_is_503_and_one_tenant_cannot_take_every_place() {
 
 #[tokio::test]
 async fn the_rate_limit_counts_an_actors_operations_across_keys_and_batches() {
-    let app = App::builder().files(FILES).settings(|it| it.limits.actor_requests_per_minute = 2).start().await;
+    let app =
+        App::builder().files(FILES).settings(|it| it.limits.actor_requests_per_minute = 2).start().await;
     let (first, second) = (app.user("a@example.com", &[]).await, app.user("a@example.com", &[]).await);
     assert_eq!(first.post(&json!([{ "query": PING }, { "query": PING }])).await.status, 200);
     let refused = second.send(PING, json!({})).await;
@@ -84,7 +90,10 @@ impl Blockade {
         let Some(path) = site.database_url.strip_prefix("sqlite:") else {
             let table = site.sql("SELECT tablename FROM pg_tables WHERE tablename LIKE '%memo%'").await;
             let client = site.postgres().await;
-            client.batch_execute(&format!("BEGIN; LOCK TABLE {}", table[0][0].as_ref().unwrap())).await.unwrap();
+            client
+                .batch_execute(&format!("BEGIN; LOCK TABLE {}", table[0][0].as_ref().unwrap()))
+                .await
+                .unwrap();
             return Self::Postgres(client);
         };
         let connection = rusqlite::Connection::open(path).unwrap();
@@ -97,7 +106,8 @@ impl Blockade {
     async fn until_blocking(&self, site: &Site, statements: &str) {
         let waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'";
         if let Self::Postgres(_) = self {
-            let reached = async || (site.sql(waiting).await[0][0].as_deref() == Some(statements)).then_some(());
+            let reached =
+                async || (site.sql(waiting).await[0][0].as_deref() == Some(statements)).then_some(());
             eventually("the blocked statements are as expected", reached).await;
         }
     }
@@ -136,7 +146,8 @@ async fn a_client_that_leaves_has_its_sql_cancelled() {
 
     drop(request);
     blockade.until_blocking(&app.site, "0").await;
-    eventually("the request is gone", async || (status(&one_at_a_time.owner()).await == 200).then_some(())).await;
+    eventually("the request is gone", async || (status(&one_at_a_time.owner()).await == 200).then_some(()))
+        .await;
     blockade.lift().await;
     one_at_a_time.owner().data(CREATE, json!({})).await;
     assert_eq!(memos(&app.owner()).await, 1);

@@ -10,7 +10,22 @@ use super::tokens::{staff, with_issuers};
 use super::*;
 
 const SPLINTERS: [&str; 16] = [
-    "{", "}", "[", "\"", "\\", "\\u0000", "\\ud800", "null", "1e999", "-", "99999999999999999999", "$", "...", "é", "\r\n", "%",
+    "{",
+    "}",
+    "[",
+    "\"",
+    "\\",
+    "\\u0000",
+    "\\ud800",
+    "null",
+    "1e999",
+    "-",
+    "99999999999999999999",
+    "$",
+    "...",
+    "é",
+    "\r\n",
+    "%",
 ];
 
 fn mangle(random: &mut StdRng, original: &[u8]) -> Vec<u8> {
@@ -35,7 +50,11 @@ fn assert_answered(reply: &Reply, sent: &[u8]) {
         Some(errors) => errors.iter().all(|error| !matches!(code(error), "" | "INTERNAL" | "UNAVAILABLE")),
         None => response["data"].is_object(),
     };
-    assert!(reply.status < 500 && responses.iter().all(sound), "{}\ngave {reply:?}", String::from_utf8_lossy(sent));
+    assert!(
+        reply.status < 500 && responses.iter().all(sound),
+        "{}\ngave {reply:?}",
+        String::from_utf8_lossy(sent)
+    );
 }
 
 #[tokio::test]
@@ -52,7 +71,9 @@ async fn mangled_requests_never_cause_a_fault() {
         "variables": { "i": { "title": "abc", "budget": 12, "ownerId": owner.id } },
     });
     let hashed = json!({ "extensions": { "persistedQuery": { "version": 1, "sha256Hash": "00" } } });
-    let part = |name: &str, text: String| format!("--b\r\ncontent-disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n");
+    let part = |name: &str, text: String| {
+        format!("--b\r\ncontent-disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n")
+    };
     let form = part("operations", json!({ "query": PING, "variables": { "f": [null] } }).to_string())
         + &part("map", json!({ "0": ["variables.f.0"] }).to_string())
         + &part("0", "file".to_owned())
@@ -64,11 +85,13 @@ async fn mangled_requests_never_cause_a_fault() {
     ];
     for (media, seed) in seeds.iter().cycle().take(900) {
         let body = mangle(&mut random, seed.as_bytes());
-        let request = owner.request(Method::POST, "/graphql").header("content-type", *media).body(body.clone());
+        let request =
+            owner.request(Method::POST, "/graphql").header("content-type", *media).body(body.clone());
         assert_answered(&Reply::of(request).await, &body);
     }
     for _ in 0..200 {
-        let query = mangle(&mut random, br#"query=query($n:Int){memos(first:$n){totalCount}}&variables={"n":1}"#);
+        let query =
+            mangle(&mut random, br#"query=query($n:Int){memos(first:$n){totalCount}}&variables={"n":1}"#);
         let accept = mangle(&mut random, b"application/graphql-response+json;q=0.9, */*;charset=utf-8");
         let accept: Vec<u8> = accept.into_iter().filter(|byte| !byte.is_ascii_control()).collect();
         let request = owner.request(Method::GET, &format!("/graphql?{}", String::from_utf8_lossy(&query)));

@@ -30,7 +30,10 @@ fields:
   - { name: owner_id, type: lookup, referenceTo: user, defaultValue: $currentUser }
 ",
     ),
-    ("reader.role.yml", "{ name: reader, permissions: [{ object: memo, actions: [read], hiddenFields: [budget] }] }"),
+    (
+        "reader.role.yml",
+        "{ name: reader, permissions: [{ object: memo, actions: [read], hiddenFields: [budget] }] }",
+    ),
 ];
 
 const PING: &str = "{ __typename }";
@@ -47,7 +50,8 @@ async fn status(client: &Client) -> u16 {
 
 async fn role_names(client: &Client) -> Vec<String> {
     let me = client.data("{ me { roles { name } } }", json!({})).await;
-    let names = me["me"]["roles"].as_array().unwrap().iter().map(|role| role["name"].as_str().unwrap().to_owned());
+    let names =
+        me["me"]["roles"].as_array().unwrap().iter().map(|role| role["name"].as_str().unwrap().to_owned());
     let mut names: Vec<_> = names.collect();
     names.sort();
     names

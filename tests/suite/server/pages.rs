@@ -9,9 +9,15 @@ async fn probes_need_no_credential_and_metrics_are_off_until_enabled() {
         assert_eq!(app.anonymous().get(path).await.status, status, "{path}");
     }
     app.site.sql("ALTER TABLE storage_format RENAME TO elsewhere").await;
-    assert_eq!((app.anonymous().get("/healthz").await.status, app.anonymous().get("/readyz").await.status), (200, 503));
+    assert_eq!(
+        (app.anonymous().get("/healthz").await.status, app.anonymous().get("/readyz").await.status),
+        (200, 503)
+    );
     app.site.sql("ALTER TABLE elsewhere RENAME TO storage_format").await;
-    eventually("it is ready again", async || (app.anonymous().get("/readyz").await.status == 200).then_some(())).await;
+    eventually("it is ready again", async || {
+        (app.anonymous().get("/readyz").await.status == 200).then_some(())
+    })
+    .await;
 }
 
 #[tokio::test]
@@ -41,14 +47,20 @@ async fn metrics_count_requests_errors_and_what_is_held() {
 
 #[tokio::test]
 async fn graphiql_loads_only_pinned_files_and_shows_examples_as_text() {
-    let app = App::builder().files(FILES).settings(|it| it.graphiql.examples = "</textarea><b>".into()).start().await;
+    let app = App::builder()
+        .files(FILES)
+        .settings(|it| it.graphiql.examples = "</textarea><b>".into())
+        .start()
+        .await;
     let page = app.anonymous().get("/graphiql").await;
     let foreign: Vec<_> = page.text.lines().filter(|line| line.contains("https://")).collect();
     assert_eq!(foreign.len(), 7);
     assert!(foreign.iter().all(|tag| tag.contains(r#"integrity="sha384-"#)));
     assert!(page.text.contains("&lt;/textarea>&lt;b></textarea>"));
     assert!(page.header("content-security-policy").contains("connect-src 'self'"));
-    assert!(app.anonymous().get("/graphiql/page.js").await.header("content-type").starts_with("text/javascript"));
+    assert!(
+        app.anonymous().get("/graphiql/page.js").await.header("content-type").starts_with("text/javascript")
+    );
 }
 
 #[tokio::test]

@@ -25,7 +25,9 @@ async fn a_query_sent_once_is_then_run_by_its_hash_in_its_tenant() {
     assert_eq!(owner.post(&with(COUNT)).await.code(), "");
     assert_eq!(owner.post(&request).await.body["data"]["memos"]["totalCount"], 0);
 
-    let get = owner.request(reqwest::Method::GET, "/graphql").query(&[("extensions", request["extensions"].to_string())]);
+    let get = owner
+        .request(reqwest::Method::GET, "/graphql")
+        .query(&[("extensions", request["extensions"].to_string())]);
     assert_eq!(Reply::of(get).await.body["data"]["memos"]["totalCount"], 0);
     assert_eq!(app.tenant("other").await.owner().post(&request).await.code(), "PERSISTED_QUERY_NOT_FOUND");
 }

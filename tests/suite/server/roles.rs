@@ -3,7 +3,8 @@
 use super::*;
 
 const NEW_ROLE: &str = "mutation($input: SysRoleInput!) { sysCreateRole(input: $input) { name system } }";
-const CHANGE_ROLE: &str = "mutation($name: String!, $input: SysRolePatch!) { sysUpdateRole(name: $name, input: $input) {
+const CHANGE_ROLE: &str =
+    "mutation($name: String!, $input: SysRolePatch!) { sysUpdateRole(name: $name, input: $input) {
     name label capabilities permissions { object actions where hiddenFields } } }";
 const DELETE_ROLE: &str = "mutation($name: String!) { sysDeleteRole(name: $name) }";
 const ASSIGN: &str = "mutation($id: ID!, $role: String!) { sysAssignRole(userId: $id, role: $role) { id } }";
@@ -23,14 +24,18 @@ async fn each_change_to_a_role_holds_on_the_next_request() {
     owner.data(CREATE, json!({})).await;
     assert_eq!(user.code(COUNT, json!({})).await, "GRAPHQL_VALIDATION_FAILED");
 
-    assert_eq!(owner.data(NEW_ROLE, author()).await["sysCreateRole"], json!({ "name": "author", "system": false }));
+    assert_eq!(
+        owner.data(NEW_ROLE, author()).await["sysCreateRole"],
+        json!({ "name": "author", "system": false })
+    );
     owner.data(ASSIGN, json!({ "id": user.id, "role": "Author" })).await;
     user.data(CREATE, json!({})).await;
     assert_eq!(memos(&user).await, 1);
 
     let wider = json!([{ "object": "memo", "actions": ["READ"], "where": null, "hiddenFields": ["budget"] }]);
     let patch = json!({ "name": "author", "input": { "name": "editor", "permissions": wider } });
-    let expected = json!({ "name": "editor", "label": "Author", "capabilities": ["READ_AUDIT"], "permissions": wider });
+    let expected =
+        json!({ "name": "editor", "label": "Author", "capabilities": ["READ_AUDIT"], "permissions": wider });
     assert_eq!(owner.data(CHANGE_ROLE, patch).await["sysUpdateRole"], expected);
     assert_eq!((role_names(&user).await, memos(&user).await), (vec!["editor".to_owned()], 2));
 
@@ -44,7 +49,9 @@ async fn a_new_role_with_a_deleted_ones_name_has_no_holders() {
     let owner = app.owner();
     owner.data(NEW_ROLE, author()).await;
     let user = app.user("a@example.com", &["author", "reader"]).await;
-    let assigned = owner.data("query($id: ID!) { sys { userRoles(userId: $id) { name } } }", json!({ "id": user.id })).await;
+    let assigned = owner
+        .data("query($id: ID!) { sys { userRoles(userId: $id) { name } } }", json!({ "id": user.id }))
+        .await;
     assert_eq!(assigned["sys"]["userRoles"].as_array().unwrap().len(), 2);
 
     owner.data(DELETE_ROLE, json!({ "name": "author" })).await;
@@ -91,13 +98,19 @@ async fn a_bad_role_is_refused_with_the_reason() {
     }
     for name in ["owner", "reader"] {
         assert_eq!(owner.code(DELETE_ROLE, json!({ "name": name })).await, "PROTECTED");
-        assert_eq!(owner.code(CHANGE_ROLE, json!({ "name": name, "input": { "label": "x" } })).await, "PROTECTED");
+        assert_eq!(
+            owner.code(CHANGE_ROLE, json!({ "name": name, "input": { "label": "x" } })).await,
+            "PROTECTED"
+        );
     }
     let misspelt = owner.error(ASSIGN, json!({ "id": owner.id, "role": "raeder" })).await;
     assert!(misspelt["message"].as_str().unwrap().contains("did you mean `reader`"), "{misspelt}");
 
     let member = app.user("a@example.com", &["member"]).await;
-    assert_eq!(member.code(ASSIGN, json!({ "id": member.id, "role": "owner" })).await, "GRAPHQL_VALIDATION_FAILED");
+    assert_eq!(
+        member.code(ASSIGN, json!({ "id": member.id, "role": "owner" })).await,
+        "GRAPHQL_VALIDATION_FAILED"
+    );
     assert_eq!(member.code(NEW_ROLE, author()).await, "GRAPHQL_VALIDATION_FAILED");
 }
 
@@ -107,7 +120,11 @@ async fn the_last_active_owner_stays() {
     let (owner, retired) = (app.owner(), app.user("a@example.com", &["owner"]).await);
     owner.data(DEACTIVATE, json!({ "id": retired.id })).await;
     for removal in [REVOKE, DEACTIVATE, DELETE_USER] {
-        assert_eq!(owner.code(removal, json!({ "id": owner.id, "role": "owner" })).await, "CONFLICT", "{removal}");
+        assert_eq!(
+            owner.code(removal, json!({ "id": owner.id, "role": "owner" })).await,
+            "CONFLICT",
+            "{removal}"
+        );
     }
     assert_eq!(role_names(&owner).await, ["owner"]);
 }
@@ -142,14 +159,16 @@ async fn me_lists_exactly_what_the_schema_allows() {
     assert_eq!(data["me"]["user"]["email"], "a@example.com");
     assert_eq!(data["me"]["capabilities"], json!(["EXTEND_SCHEMA"]));
 
-    let memo = data["me"]["permissions"].as_array().unwrap().iter().find(|it| it["object"] == "memo").unwrap();
+    let memo =
+        data["me"]["permissions"].as_array().unwrap().iter().find(|it| it["object"] == "memo").unwrap();
     assert_eq!(memo["actions"], json!(["READ", "UPDATE"]));
     assert_eq!((&memo["writableFields"], &memo["creatableFields"]), (&json!(["title"]), &json!([])));
     assert_eq!(data["input"]["inputFields"], json!([{ "name": "title" }, { "name": "_values" }]));
     let readable = memo["readableFields"].as_array().unwrap();
     assert!(readable.contains(&json!("title")) && !readable.contains(&json!("budget")));
 
-    let nobody = app.user("b@example.com", &[]).await.data("{ me { permissions { object } } }", json!({})).await;
+    let nobody =
+        app.user("b@example.com", &[]).await.data("{ me { permissions { object } } }", json!({})).await;
     assert_eq!(nobody["me"]["permissions"], json!([{ "object": "user" }]));
 }
 
@@ -159,13 +178,21 @@ async fn changes_to_roles_and_keys_are_audited_with_their_actor() {
     let (owner, user) = (app.owner(), app.user("a@example.com", &[]).await);
     owner.data(NEW_ROLE, author()).await;
     owner.data(ASSIGN, json!({ "id": user.id, "role": "author" })).await;
-    let key = owner.data("mutation($id: ID!) { sysCreateApiKey(userId: $id) { id secret } }", json!({ "id": user.id })).await;
-    owner.data("mutation($id: ID!) { sysRevokeApiKey(id: $id) }", json!({ "id": key["sysCreateApiKey"]["id"] })).await;
+    let key = owner
+        .data("mutation($id: ID!) { sysCreateApiKey(userId: $id) { id secret } }", json!({ "id": user.id }))
+        .await;
+    owner
+        .data(
+            "mutation($id: ID!) { sysRevokeApiKey(id: $id) }",
+            json!({ "id": key["sysCreateApiKey"]["id"] }),
+        )
+        .await;
     owner.data(DELETE_ROLE, json!({ "name": "author" })).await;
 
     let log = "query($id: ID) { sys { auditLog(actorId: $id) { nodes { kind fields { field from to } } } } }";
     let log = owner.data(log, json!({ "id": owner.id })).await["sys"]["auditLog"]["nodes"].take();
-    let kinds: Vec<_> = log.as_array().unwrap().iter().map(|change| change["kind"].as_str().unwrap()).collect();
+    let kinds: Vec<_> =
+        log.as_array().unwrap().iter().map(|change| change["kind"].as_str().unwrap()).collect();
     assert_eq!(kinds, ["DELETED", "DELETED", "CREATED", "UPDATED", "CREATED"]);
     assert_eq!(log[3]["fields"], json!([{ "field": "roles", "from": [], "to": ["author"] }]));
     assert!(!log.to_string().contains(key["sysCreateApiKey"]["secret"].as_str().unwrap()));

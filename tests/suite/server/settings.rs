@@ -38,7 +38,8 @@ fn the_file_may_be_saved_in_any_usual_way() {
     let text = "# é\r\n[automation]\r\nmail_from = 'é'\r\n";
     let utf16 = [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
     let windows = encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
-    for bytes in [format!("\u{feff}{text}").into_bytes(), text.replace('\n', "").into_bytes(), utf16, windows] {
+    for bytes in [format!("\u{feff}{text}").into_bytes(), text.replace('\n', "").into_bytes(), utf16, windows]
+    {
         assert_eq!(load(bytes).unwrap().automation.mail_from, "é");
     }
 }

@@ -27,7 +27,8 @@ link_by_email = true
 
 /// Good claims, with `changes` laid over them. A null removes one.
 pub fn claims(changes: Json) -> Json {
-    let mut claims = json!({ "iss": "https://id.example.com", "aud": "plinth", "sub": "u1", "exp": 4_102_444_800_u64 });
+    let mut claims =
+        json!({ "iss": "https://id.example.com", "aud": "plinth", "sub": "u1", "exp": 4_102_444_800_u64 });
     let all = claims.as_object_mut().unwrap();
     all.extend(changes.as_object().unwrap().clone());
     all.retain(|_, value| !value.is_null());
@@ -35,7 +36,8 @@ pub fn claims(changes: Json) -> Json {
 }
 
 fn sign(algorithm: Algorithm, secret: &str, claims: &Json) -> String {
-    jsonwebtoken::encode(&Header::new(algorithm), claims, &EncodingKey::from_secret(secret.as_bytes())).unwrap()
+    jsonwebtoken::encode(&Header::new(algorithm), claims, &EncodingKey::from_secret(secret.as_bytes()))
+        .unwrap()
 }
 
 pub fn staff(changes: Json) -> String {
@@ -88,7 +90,10 @@ async fn every_kind_of_bad_token_is_401_and_makes_no_user() {
         assert!(reply.status == 401 && reply.text.contains(reason), "{reason}: {reply:?}");
     }
     assert_eq!(app.owner().data("{ users { totalCount } }", json!({})).await["users"]["totalCount"], 1);
-    assert_eq!(status(&app.owner().with_key(&staff(json!({ "aud": ["other", "plinth"], "exp": 4.1e9 })))).await, 200);
+    assert_eq!(
+        status(&app.owner().with_key(&staff(json!({ "aud": ["other", "plinth"], "exp": 4.1e9 })))).await,
+        200
+    );
 }
 
 #[tokio::test]
@@ -104,7 +109,8 @@ async fn a_cached_token_ends_at_its_expiry() {
 #[tokio::test]
 async fn a_subject_becomes_one_user_however_many_requests_race() {
     let app = with_issuers().start().await;
-    let tokens: Vec<_> = (0..8).map(|n| staff(json!({ "jti": n, "name": "A", "email": "a@example.com" }))).collect();
+    let tokens: Vec<_> =
+        (0..8).map(|n| staff(json!({ "jti": n, "name": "A", "email": "a@example.com" }))).collect();
     let seen = futures_util::future::join_all(tokens.iter().map(|token| me(&app, token))).await;
     assert!(seen.iter().all(|other| *other == seen[0]));
     assert_eq!((&seen[0]["user"]["name"], &seen[0]["user"]["email"]), (&json!("A"), &json!("a@example.com")));
@@ -129,7 +135,10 @@ async fn only_a_trusted_issuer_chooses_the_tenant_or_claims_an_address() {
     for token in strangers {
         assert_eq!(me(&app, &token).await["user"]["email"], Json::Null);
     }
-    assert_eq!(me(&app, &customer("default", as_owner("e", json!(true)))).await["user"]["id"], app.owner().id);
+    assert_eq!(
+        me(&app, &customer("default", as_owner("e", json!(true)))).await["user"]["id"],
+        app.owner().id
+    );
 }
 
 #[tokio::test]
@@ -158,14 +167,24 @@ async fn no_secret_and_no_record_value_reaches_the_log_or_the_metrics() {
     let owner = server.client(&app.owner().key).await;
     let (good, bad) = (staff(json!({})), staff(json!({ "aud": "other" })));
     assert_eq!((status(&owner.with_key(&good)).await, status(&owner.with_key(&bad)).await), (200, 401));
-    let made = owner.data("mutation($id: ID!) { sysCreateApiKey(userId: $id) { secret } }", json!({ "id": app.owner().id })).await;
-    let write = owner.send(r#"mutation { createMemo(input: { title: "confidential" }) { title } }"#, json!({})).await;
+    let made = owner
+        .data(
+            "mutation($id: ID!) { sysCreateApiKey(userId: $id) { secret } }",
+            json!({ "id": app.owner().id }),
+        )
+        .await;
+    let write =
+        owner.send(r#"mutation { createMemo(input: { title: "confidential" }) { title } }"#, json!({})).await;
     let metrics = owner.get("/metrics").await.text;
     server.terminate();
 
     let log = server.wait().await.stderr;
     let lines: Vec<Json> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert!(lines.iter().any(|line| line["span"]["id"] == write.header("x-request-id") && line["sql"].is_string()));
+    assert!(
+        lines
+            .iter()
+            .any(|line| line["span"]["id"] == write.header("x-request-id") && line["sql"].is_string())
+    );
     let signature = |token: &'_ str| token.rsplit('.').next().unwrap().to_owned();
     let new_key = made["sysCreateApiKey"]["secret"].as_str().unwrap();
     for secret in [owner.key.as_str(), new_key, &signature(&good), &signature(&bad), SECRET, "confidential"] {
