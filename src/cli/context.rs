@@ -8,6 +8,7 @@ use clap::Args;
 
 use crate::error::{Error, Result};
 use crate::gateway::{Gateway, GatewayBuilder};
+use crate::metadata::Problems;
 use crate::settings::Settings;
 
 #[derive(Args)]
@@ -51,6 +52,16 @@ impl Context {
     pub fn or_demo(mut self) -> Self {
         self.builder.demo = self.builder.declares_nothing();
         self
+    }
+
+    /// Opens GraphiQL on the application's `examples.graphql`, if it has one.
+    pub fn with_examples(mut self) -> Result<Self> {
+        let files = self.builder.files()?;
+        let file = files.iter().find(|file| file.path == "examples.graphql");
+        if let Some(examples) = file.and_then(|file| file.text(&mut Problems::default())) {
+            self.settings.graphiql.examples = examples;
+        }
+        Ok(self)
     }
 
     pub fn builder(&self) -> GatewayBuilder {

@@ -29,7 +29,7 @@ impl Command {
         settings.automation.mail_dir.get_or_insert_with(|| "data/mail".into());
         let (listener, url) = bind(self.address(settings.listen)?).await?;
 
-        let builder = context.or_demo().builder();
+        let builder = context.or_demo().with_examples()?.builder();
         let application = builder.application()?;
         application.warn();
         let gateway = builder.connect().await?;

@@ -3,13 +3,13 @@
 use serde_json::json;
 
 use super::me::enum_names;
-use super::roles;
+use super::roles::{self, latest};
 use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
-use crate::graphql::call::Call;
+use crate::graphql::call::{Batch, Call};
 use crate::graphql::schema::{Builder, Effect, field};
 use crate::identity::role_name;
-use crate::metadata::{Capability, Extensions, Role, RoleDef, from_json};
+use crate::metadata::{Capability, Extensions, PermissionDef, Role, RoleDef, from_json};
 use crate::store::changes::Subject;
 use crate::value::{Json, JsonMap};
 
@@ -27,7 +27,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         return;
     }
     api.object("SysPermission").doc("One grant of a role, as it was written.").fields(&PERMISSION);
-    api.object("SysRole").field(field("permissions", "[SysPermission!]!").resolve(permissions));
+    api.object("SysRole").field(field("permissions", "[SysPermission!]!").resolve_all(permissions));
     api.input("SysPermissionInput").doc("Takes the keys of a role's file.").fields(&PERMISSION);
     let optional = [("label", "String"), ("description", "String"), ("capabilities", "[SysCapability!]")];
     api.input("SysRoleInput")
@@ -56,22 +56,26 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     }
 }
 
-async fn permissions(call: Call) -> Result<Json> {
-    call.caller().require(Capability::ManageAccess)?;
-    let caller = latest(&call).await?;
-    let role =
-        call.parent.get("name").and_then(Json::as_str).and_then(|name| caller.registry().role_named(name));
-    let written = role.iter().flat_map(|role| &role.permissions).map(|permission| {
-        json!({
-            "object": permission.object,
-            "actions": enum_names(permission.actions.iter().flat_map(|action| action.actions())),
-            "where": permission.condition,
-            "fields": permission.fields,
-            "hiddenFields": permission.hidden_fields,
-            "readonlyFields": permission.readonly_fields,
-        })
-    });
-    Ok(written.collect())
+async fn permissions(batch: Batch) -> Result<Vec<Json>> {
+    batch.caller().require(Capability::ManageAccess)?;
+    let caller = latest(&batch).await?;
+    let of = |parent: &Json| {
+        let role =
+            parent.get("name").and_then(Json::as_str).and_then(|name| caller.registry().role_named(name));
+        role.iter().flat_map(|role| &role.permissions).map(as_written).collect()
+    };
+    Ok(batch.parent.iter().map(of).collect())
+}
+
+fn as_written(permission: &PermissionDef) -> Json {
+    json!({
+        "object": permission.object,
+        "actions": enum_names(permission.actions.iter().flat_map(|action| action.actions())),
+        "where": permission.condition,
+        "fields": permission.fields,
+        "hiddenFields": permission.hidden_fields,
+        "readonlyFields": permission.readonly_fields,
+    })
 }
 
 async fn create(call: Call) -> Result<Json> {
@@ -115,11 +119,6 @@ async fn edit(call: &Call, change: impl FnOnce(&mut Extensions) + Send) -> Resul
         Ok(())
     };
     call.services.catalog.edit(&call.session, change).await
-}
-
-/// The caller with what earlier fields of this operation did to the metadata.
-pub(super) async fn latest(call: &Call) -> Result<Caller> {
-    Ok(call.caller().clone())
 }
 
 /// The tenant's own role that the argument `name` means.
