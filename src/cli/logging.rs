@@ -2,7 +2,7 @@
 
 use std::io::{IsTerminal, stderr};
 
-use tracing_subscriber::filter::Targets;
+use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
@@ -11,6 +11,12 @@ use crate::settings::{LogFormat, LogSettings};
 pub(super) fn install(settings: &LogSettings) -> Result<()> {
     let targets: Targets =
         settings.filter.parse().map_err(|error| Error::bad_input(format!("log.filter: {error}")))?;
+    // A directive for one target adds to the usual log, and sea-orm's account of each migration is no part of that.
+    let level = targets.default_level().unwrap_or(LevelFilter::INFO);
+    let targets = Targets::new()
+        .with_default(level)
+        .with_target("sea_orm_migration", level.min(LevelFilter::WARN))
+        .with_targets(targets);
     let lines = tracing_subscriber::fmt::layer().with_writer(stderr);
     let lines = match settings.format {
         LogFormat::Text => lines.with_ansi(stderr().is_terminal()).boxed(),

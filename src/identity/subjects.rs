@@ -45,7 +45,12 @@ async fn admit(session: &Session, token: &Token<'_>) -> Result<Holder> {
         None => None,
     };
     let user = match namesake {
-        Some(user) if token.email_verified && token.issuer.link_by_email => user,
+        // Beyond ASCII, two different mailboxes can be equal ignoring case.
+        Some(user)
+            if token.email_verified && token.issuer.link_by_email && email.is_some_and(str::is_ascii) =>
+        {
+            user
+        }
         Some(_) => create_user(session, None, name, false).await?,
         None => create_user(session, email, name, false).await?,
     };

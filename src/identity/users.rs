@@ -22,6 +22,9 @@ pub(crate) struct Enrolment {
 impl Identity {
     /// Finds or creates the user, adds the roles and makes a key, all or none of it.
     pub async fn enrol(&self, tenant: TenantId, enrolment: &Enrolment) -> Result<IssuedKey> {
+        if enrolment.email.trim().is_empty() {
+            return Err(Error::bad_input("A key needs its user's email address"));
+        }
         self.transact(tenant, |session| async move {
             let user = match user_by_email(&session, enrolment.email.trim()).await? {
                 Some(user) => user,

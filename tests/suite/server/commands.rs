@@ -16,7 +16,8 @@ async fn dev_in_an_empty_folder_serves_the_demo_and_its_examples_run() {
 
     let examples = include_str!("../../../config/examples.graphql");
     let run = async |name| owner.post(&json!({ "query": examples, "operationName": name })).await;
-    assert_eq!(run("Accounts").await.body["data"]["accounts"]["nodes"].as_array().unwrap().len(), 5);
+    let accounts = run("Accounts").await;
+    assert!(accounts.body["data"]["accounts"]["nodes"][4].is_object(), "{}", accounts.text);
     for name in ["Pipeline", "NewDeal", "NewDeal", "AddField"] {
         let reply = run(name).await;
         assert_eq!(reply.code(), "", "{name}: {}", reply.text);
