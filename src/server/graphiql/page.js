@@ -44,10 +44,10 @@ function watching(fetcher, changed) {
 async function greet(fetcher) {
   const who = document.getElementById("who");
   try {
-    const { data, errors } = await fetcher({ query: "{ me { tenant user { _label } roles { name } } }" });
+    const { data, errors } = await fetcher({ query: "{ me { tenant user { id name email } roles { name } } }" });
     const me = data?.me;
     const roles = me?.roles.map((role) => role.name).join(", ") || "no role";
-    who.textContent = me ? `${me.user?._label ?? "Anonymous"} in ${me.tenant} (${roles})` : errors[0].message;
+    who.textContent = me ? `${me.user?.name ?? me.user?.email ?? me.user?.id ?? "Anonymous"} in ${me.tenant} (${roles})` : errors[0].message;
   } catch (error) {
     who.textContent = error.message;
   }
