@@ -94,11 +94,13 @@ pub(crate) async fn own(conn: &Conn, tenant: TenantId) -> Result<Own> {
 
 /// Writes what differs between `before`, which is what is stored, and `after`.
 pub(crate) async fn save_own(conn: &Conn, tenant: TenantId, before: &Own, after: &Own) -> Result<()> {
-    let document = Extensions { roles: Vec::new(), ..after.extensions.clone() };
+    let document = print(&Extensions { roles: Vec::new(), ..after.extensions.clone() })?;
+    // What could not be read back, such as JSON nested too deeply, would lock the whole tenant out.
+    parse::<Extensions>(&document)
+        .map_err(|_| Error::bad_input("This definition holds JSON that cannot be stored"))?;
     let sql = "INSERT INTO tenant_metadata (tenant_id, document, ids_used) VALUES ($1, $2, $3) \
                ON CONFLICT (tenant_id) DO UPDATE SET document = $2, ids_used = $3";
-    let params =
-        vec![Param::Int(tenant.0), Param::Text(print(&document)?), Param::Int(after.ids_used.into())];
+    let params = vec![Param::Int(tenant.0), Param::Text(document), Param::Int(after.ids_used.into())];
     conn.execute(bound(conn.dialect(), sql, params)).await?;
 
     let (before, after) = (&before.extensions.roles, &after.extensions.roles);

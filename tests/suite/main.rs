@@ -3,6 +3,7 @@
 
 mod data;
 mod database;
+mod extend;
 mod graphql;
 mod leaks;
 mod reads;

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod dashboards;
+mod extend;
 mod keys;
 mod me;
 mod objects;
@@ -9,6 +10,7 @@ mod pages;
 mod role_edits;
 mod roles;
 mod search;
+mod sync_log;
 mod views;
 
 use serde_json::json;
@@ -20,6 +22,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         field("sys", "SysQuery!").doc("Metadata and administration.").resolve(|_| async { Ok(json!({})) }),
     );
     dashboards::declare(api);
+    extend::declare(api);
     keys::declare(api);
     me::declare(api);
     objects::declare(api);
@@ -27,4 +30,5 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     roles::declare(api);
     role_edits::declare(api);
     search::declare(api);
+    sync_log::declare(api);
 }

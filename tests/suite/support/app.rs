@@ -7,7 +7,7 @@ use plinth::{Error, Gateway, GatewayBuilder, NewKey, Settings, TenantOptions};
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 
-use super::{Client, Files, Output, Site, TestClock, sql};
+use super::{Client, Files, Output, Site, TestClock, runtime, sql};
 
 type Adjust = Arc<dyn Fn(&mut Settings) + Send + Sync>;
 type Extend = Arc<dyn Fn(GatewayBuilder) -> GatewayBuilder + Send + Sync>;
@@ -67,7 +67,8 @@ impl AppBuilder {
 
     pub async fn try_start(mut self) -> Result<App, Error> {
         sql::install();
-        let files = std::mem::take(&mut self.files);
+        let mut files = std::mem::take(&mut self.files);
+        let deferred = runtime::rewrite(&mut files);
         let files: Vec<_> = files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
         let site = match &self.site {
             Some(site) => site.clone(),
@@ -90,6 +91,7 @@ impl AppBuilder {
         let serving = gateway.clone();
         let server = tokio::spawn(async move { serving.serve(listener).await.unwrap() });
         let default = Tenant::enter(&gateway, &url, "default").await;
+        deferred.add(&default.owner).await;
         Ok(App { gateway, url, site, default, server, recipe: self })
     }
 }

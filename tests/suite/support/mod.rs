@@ -6,6 +6,7 @@ mod app;
 mod client;
 mod clock;
 mod process;
+mod runtime;
 mod site;
 mod sql;
 
@@ -15,6 +16,7 @@ pub use app::{App, AppBuilder, Tenant};
 pub use client::{Client, Reply, code};
 pub use clock::TestClock;
 pub use process::{Output, Process};
+pub use runtime::RUNTIME_FIELDS;
 pub use serde_json::{Value as Json, json};
 pub use site::{Site, on_postgres};
 

@@ -1,0 +1,201 @@
+//! What the author of a change may name, and may manage. To an author, a hidden name is a missing one.
+
+use std::sync::Arc;
+
+use crate::access::{Caller, Rule};
+use crate::error::{Error, ErrorCode, Result};
+use crate::formula::{self, Context, Masked, Site};
+use crate::metadata::{
+    Action, Capability, Field, FieldDef, FieldKind, Object, ObjectDef, OnDelete, Registry, SummaryDef,
+    ViewDef,
+};
+use crate::value::{FieldId, ObjectId, RecordId, closest};
+
+#[derive(Clone, Copy)]
+pub(super) struct Author<'a> {
+    caller: &'a Caller,
+    /// The caller's registry, or a draft of the next one.
+    pub registry: &'a Registry,
+}
+
+impl<'a> Author<'a> {
+    pub fn new(caller: &'a Caller) -> Result<Self> {
+        if !caller.shape.has(Capability::ManageSchema) {
+            caller.require(Capability::ExtendSchema)?;
+        }
+        Ok(Self { caller, registry: caller.registry() })
+    }
+
+    pub fn drafting(self, registry: &'a Registry) -> Self {
+        Self { registry, ..self }
+    }
+
+    pub fn manages_all(&self) -> bool {
+        self.caller.shape.has(Capability::ManageSchema)
+    }
+
+    pub fn made(&self, creator: Option<RecordId>) -> bool {
+        creator.is_some() && creator == self.caller.user
+    }
+
+    /// `what` is, for example, "The attribute `account.tier`".
+    pub fn require_managing(&self, what: &str, system: bool, creator: Option<RecordId>) -> Result<()> {
+        if system {
+            let message = format!("{what} is declared by the application, and cannot be changed at run time");
+            return Err(Error::new(ErrorCode::Protected, message));
+        }
+        if self.manages_all() || self.made(creator) {
+            return Ok(());
+        }
+        Err(Error::forbidden(format!("{what} is not yours; changing it needs the manageSchema capability")))
+    }
+
+    /// Whether the author can read an object or one of its fields, or made it.
+    pub fn sees(&self, object: ObjectId, field: Option<FieldId>) -> bool {
+        let Some(known) = self.caller.registry().find(object) else { return true };
+        let shape = &self.caller.shape;
+        match field.map(|id| known.fields.get(&id)) {
+            None => shape.allows(object, Action::Read) || self.made(known.creator),
+            Some(None) => true,
+            Some(Some(field)) => {
+                shape.allows_field(object, field.id, Action::Read)
+                    || self.made(field.creator)
+                    || field.id.is_built_in() && self.made(known.creator)
+            }
+        }
+    }
+
+    /// The object to change.
+    pub fn object(&self, name: &str) -> Result<&'a Arc<Object>> {
+        let known = |object: &&Arc<Object>| self.manages_all() || self.sees(object.id, None);
+        self.registry.object_named(name).filter(known).ok_or_else(|| {
+            let names = self.registry.objects().filter(known).map(|object| object.name.as_str());
+            Error::not_found(missing("There is no object", name, names))
+        })
+    }
+
+    /// The attribute to change.
+    pub fn attribute(&self, object: &'a Object, name: &str) -> Result<&'a Arc<Field>> {
+        let known =
+            |field: &&Arc<Field>| self.manages_all() && !field.system || self.sees(object.id, Some(field.id));
+        object.field_named(name).filter(known).ok_or_else(|| {
+            let names = object.fields.values().filter(known).map(|field| field.name.as_str());
+            Error::not_found(missing(&format!("`{}` has no attribute", object.name), name, names))
+        })
+    }
+
+    /// Checks all that a field's definition names or implies, as far as it differs from `before`.
+    pub fn vet_field(&self, object: ObjectId, def: &mut FieldDef, before: &FieldDef) -> Result<()> {
+        for name in def.reference_to.iter().filter(|name| !before.reference_to.contains(name)) {
+            self.object(name).map_err(as_input)?;
+        }
+        if let Some(source) = def.formula.as_ref().filter(|_| def.formula != before.formula) {
+            let checked =
+                self.masked(object, Context::Formula, |site| formula::check(source, site, None).map(drop));
+            checked.map_err(|error| error.at(format_args!("The formula of `{}`", def.name)))?;
+        }
+        if let Some(summary) =
+            def.summary_operations.as_mut().filter(|it| Some(&**it) != before.summary_operations.as_ref())
+        {
+            self.vet_summary(object, summary).map_err(as_input)?;
+        }
+        if object == ObjectId::USER && def.required && def.default_value.is_none() {
+            return Err(Error::bad_input(
+                "A required attribute of `user` needs a default, since signing in can create a user",
+            ));
+        }
+        // A cascade deletes with full rights, so it must be one that its author could carry out.
+        let deletes_all = || *self.caller.shape.rows(object, Action::Delete) == Rule::Always;
+        let owns = || self.caller.registry().find(object).is_none_or(|object| self.made(object.creator));
+        if cascades(def) && !cascades(before) && !(self.manages_all() || owns() || deletes_all()) {
+            return Err(Error::forbidden(
+                "A lookup that cascades needs the right to delete every record of its object",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Checks the attributes that an object's label expression and features name.
+    pub fn vet_object(&self, object: &Object, def: &ObjectDef) -> Result<()> {
+        let title = def.label_expression.iter().flat_map(|title| title.split("{{").skip(1));
+        let title = title.filter_map(|part| part.split(['|', '}']).next());
+        for name in title.chain(def.features.duplicate_fields.iter().map(String::as_str)) {
+            self.attribute(object, name.trim()).map_err(as_input)?;
+        }
+        Ok(())
+    }
+
+    pub fn vet_view(&self, object: &Object, view: &ViewDef) -> Result<()> {
+        for filter in &view.filters {
+            let check = |site: Site<'_>| {
+                formula::filter(site, &filter.field, &filter.operator, &filter.value).map(drop)
+            };
+            self.masked(object.id, Context::View, check)?;
+        }
+        for path in view.columns.iter().chain(view.sort.iter().map(|key| &key.field)) {
+            let mut holder = Some(object);
+            for name in path.split('.') {
+                let Some(object) = holder else { break };
+                let lookup = self.attribute(object, name).map_err(as_input)?.lookup.as_ref();
+                let target = lookup.and_then(|lookup| self.registry.find(*lookup.targets.first()?));
+                if path.contains('.') && target.is_some_and(|target| !self.sees(target.id, None)) {
+                    return Err(Error::bad_input(format!("`{path}` cannot be followed")));
+                }
+                holder = target.map(AsRef::as_ref);
+            }
+        }
+        Ok(())
+    }
+
+    /// Also writes out the foreign key, so that a lookup added later leaves no doubt about it.
+    fn vet_summary(&self, parent: ObjectId, summary: &mut SummaryDef) -> Result<()> {
+        let child = self.object(&summary.object)?;
+        for name in summary.field.iter().chain(&summary.foreign_key) {
+            self.attribute(child, name)?;
+        }
+        if summary.foreign_key.is_none() {
+            let points_here =
+                |field: &Field| field.lookup.as_ref().is_some_and(|it| it.targets.contains(&parent));
+            let is_key = |field: &&Arc<Field>| {
+                !field.id.is_built_in() && points_here(field) && self.sees(child.id, Some(field.id))
+            };
+            let keys: Vec<_> = child.fields.values().filter(is_key).collect();
+            let [key] = keys.as_slice() else {
+                let message = format!(
+                    "`{}` has {} lookups to this object; name one as `foreignKey`",
+                    child.name,
+                    keys.len()
+                );
+                return Err(Error::bad_input(message));
+            };
+            summary.foreign_key = Some(key.name.clone());
+        }
+        Ok(())
+    }
+
+    fn masked(
+        &self,
+        object: ObjectId,
+        context: Context<'_>,
+        check: impl FnOnce(Site<'_>) -> Result<(), formula::Problem>,
+    ) -> Result<()> {
+        let scope = Masked { scope: self.registry, visible: &|object, field| self.sees(object, field) };
+        check(Site { scope: &scope, object, context })
+            .map_err(|problem| Error::bad_input(problem.to_string()))
+    }
+}
+
+fn cascades(def: &FieldDef) -> bool {
+    let by_default = def.cascade_delete || def.kind == Some(FieldKind::MasterDetail);
+    def.is_lookup() && def.on_delete.map_or(by_default, |rule| rule == OnDelete::Cascade)
+}
+
+fn missing<'n>(opening: &str, name: &str, known: impl IntoIterator<Item = &'n str>) -> String {
+    let hint = closest(name, known).map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+    format!("{opening} `{name:.100}`{hint}")
+}
+
+/// A missing name inside a definition is a fault of the input, not a missing subject.
+fn as_input(error: Error) -> Error {
+    Error::bad_input(error.message())
+}
