@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Reading;
 use super::cells::{Judge, Style, guard};
-use super::table::Table;
+use super::table::{Row, Table};
 use crate::error::{Error, Result};
 use crate::metadata::{Field, Object};
 use crate::value::{FieldId, ObjectId, RecordId, closest, loose};
@@ -22,6 +22,7 @@ pub(super) enum Column {
 pub(super) struct Survey {
     pub columns: Vec<Column>,
     pub rows: u64,
+    pub last: Option<Row>,
     /// Whether it has an `id` column that holds this object's own ids, as an export does.
     pub has_own_ids: bool,
     pub notes: Vec<String>,
@@ -45,7 +46,7 @@ pub(super) fn survey(table: &Table, object: &Object, reading: &Reading) -> Resul
     let mut columns = name_columns(table, object, reading, &mut notes)?;
     let mut judges = vec![Judge::default(); columns.len()];
     let (mut rows, mut own_ids, mut foreign_ids) = (0, false, false);
-    let mut fields = Vec::new();
+    let (mut fields, mut last) = (Vec::new(), None);
     for row in table.rows()? {
         let row = row?;
         rows += 1;
@@ -67,6 +68,7 @@ pub(super) fn survey(table: &Table, object: &Object, reading: &Reading) -> Resul
                 (own_ids, foreign_ids) = (own_ids || own, foreign_ids || !own);
             }
         }
+        last = Some(row);
     }
     let mut doubts = Vec::new();
     for ((column, judge), name) in columns.iter_mut().zip(judges).zip(&table.columns) {
@@ -83,7 +85,7 @@ pub(super) fn survey(table: &Table, object: &Object, reading: &Reading) -> Resul
     if foreign_ids {
         notes.push("its ids are another system's, so they serve only for lookups to its own rows".to_owned());
     }
-    Ok(Survey { columns, rows, has_own_ids: own_ids && !foreign_ids, notes })
+    Ok(Survey { columns, rows, last, has_own_ids: own_ids && !foreign_ids, notes })
 }
 
 fn name_columns(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cells::{self, Calendar};
 use super::columns::{Column, Survey, field_for, survey};
 use super::table::{Row, Table};
-use super::{DatasetDef, Mode, Reading};
+use super::{DatasetDef, Mode, Reading, totals};
 use crate::error::{Error, Result};
 use crate::metadata::{Field, Files, Object, Origin, Problems, Registry};
 use crate::value::{FieldId, Json, ObjectId, Value, closest};
@@ -27,10 +27,23 @@ pub(super) struct Dataset {
 }
 
 impl Dataset {
-    pub fn new(object: &Arc<Object>, table: Table, reading: &Reading, mode: Mode) -> Result<Self> {
+    pub fn new(object: &Arc<Object>, mut table: Table, reading: &Reading, mode: Mode) -> Result<Self> {
+        let mut survey = survey(&table, object, reading)?;
+        if table.is_empty_file() && mode == Mode::Replace {
+            let message =
+                "it is empty, and replacing would delete every record; give it a header if that is meant";
+            return Err(Error::bad_input(message).at(&table.name));
+        } else if table.is_empty_file() {
+            survey.notes.push("it is empty".to_owned());
+        }
+        table.footer = totals::row(&table, &survey)?;
+        if let Some(number) = table.footer {
+            survey.rows -= 1;
+            survey.notes.push(format!("row {number} is passed over, since it totals the others"));
+        }
         Ok(Self {
             object: object.clone(),
-            survey: survey(&table, object, reading)?,
+            survey,
             table,
             key: None,
             needs_key: false,

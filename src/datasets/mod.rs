@@ -19,6 +19,7 @@ mod report;
 mod scan;
 mod seed;
 mod table;
+mod totals;
 
 pub(crate) use check::check;
 pub(crate) use definition::{DatasetDef, DateOrder, DecimalMark, Environment, Mode, Reading};

@@ -96,7 +96,12 @@ impl Planner<'_> {
             (Some(_), Mode::Ignore) => Ok(Verb::Skip),
             (Some(entry), mode) => match entry.matched.row_beside(position) {
                 _ if entry.is_ambiguous() => Err(format!("more than one `{object}` record has this {name}")),
-                Some(earlier) => Err(format!("row {earlier} has the same {name}, which identifies rows")),
+                Some(earlier) if dataset.needs_key => {
+                    Err(format!("row {earlier} has the same {name}, which identifies rows"))
+                }
+                Some(earlier) => Err(format!(
+                    "row {earlier} has the same {name}; if that may repeat, pass --external-id or --mode insert"
+                )),
                 None if mode == Mode::Insert => {
                     Err(format!("a `{object}` record with this {name} already exists"))
                 }

@@ -52,6 +52,14 @@ pub(super) fn read(raw: &Raw, field: &Field, style: Style, calendar: &Calendar) 
     }
 }
 
+/// A number, closely enough to compare sums.
+pub(super) fn approximate(raw: &Raw, style: Style) -> Option<f64> {
+    match raw {
+        Raw::Json(Json::Number(number)) => number.as_f64(),
+        _ => number::parse(trim(&raw.text()), style.decimal)?.as_f64(),
+    }
+}
+
 /// What may separate the items of a list, in order of preference.
 pub(super) const SEPARATORS: [char; 4] = [';', '|', '\n', ','];
 

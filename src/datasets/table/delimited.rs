@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::encoding::Text;
 use super::records::Records;
-use super::{Body, HEADER_WITHIN, IsField, Raw, Row, Table, find_header, header, no_header, trim};
+use super::{Body, HEADER_WITHIN, IsField, Raw, Row, Table, find_header, header, no_header};
 use crate::error::{Error, Result};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -20,9 +20,6 @@ impl Delimited {
     /// The delimiter is the one under which some row names the most fields.
     pub fn open(name: &str, text: Text, delimiter: Option<&str>, is_field: IsField<'_>) -> Result<Table> {
         let start = text.start()?;
-        if trim(&start).is_empty() {
-            return Err(Error::bad_input("it is empty"));
-        }
         // Excel's own way to say it, on the first line.
         let declared = start.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.get(..1));
         let candidates = match delimiter.or(declared) {
@@ -45,8 +42,7 @@ impl Delimited {
         };
         let best = candidates.into_iter().filter_map(attempt).min_by_key(|(score, ..)| Reverse(*score));
         let (_, delimiter, header, columns) = best.ok_or_else(no_header)?;
-        let body = Body::Delimited(Self { text, delimiter, header });
-        Ok(Table { name: name.to_owned(), columns, notes: Vec::new(), body })
+        Ok(Table::new(name, columns, Body::Delimited(Self { text, delimiter, header })))
     }
 
     pub fn rows<'a>(

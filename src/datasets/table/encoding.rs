@@ -58,6 +58,10 @@ impl Text {
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
+    pub fn whole(&self) -> Result<String> {
+        std::io::read_to_string(self.reader()?).map_err(unreadable)
+    }
+
     pub fn note(&self) -> Option<String> {
         let name = self.encoding.name();
         self.guessed.then(|| format!("it is not UTF-8, and is read as {name}; --encoding names another"))
@@ -75,26 +79,24 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
 fn code_page(opener: &Opener) -> Result<Option<&'static Encoding>> {
     let mut file = BufReader::new(opener().map_err(unreadable)?);
     let (mut line, mut sample) = (Vec::new(), Vec::new());
-    let (mut number, mut valid, mut invalid, mut first_invalid) = (0_u64, 0_u64, 0_u64, 0);
+    let (mut number, mut valid, mut invalid, mut first_invalid) = (0_u64, 0, 0, None);
     // A line too long to be a row is cut, and the reader refuses it later.
     while file.by_ref().take(64 << 20).read_until(b'\n', &mut line).map_err(unreadable)? > 0 {
         number += 1;
         if !line.is_ascii() {
-            if str::from_utf8(&line).is_ok() {
-                valid += 1;
-            } else {
-                invalid += 1;
-                first_invalid = if invalid == 1 { number } else { first_invalid };
-                sample.extend(line.iter().take((SAMPLE as usize).saturating_sub(sample.len())));
+            for chunk in line.utf8_chunks() {
+                valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+                invalid += chunk.invalid().len();
             }
+            first_invalid = first_invalid.or((invalid > 0).then_some(number));
+            sample.extend(line.iter().take((SAMPLE as usize).saturating_sub(sample.len())));
         }
         line.clear();
     }
-    if invalid == 0 {
-        return Ok(None);
-    }
+    let Some(first_invalid) = first_invalid else { return Ok(None) };
+    // Text in a code page is hardly ever valid UTF-8 by chance.
     if valid >= invalid {
-        let message = format!("it mixes encodings: line {first_invalid} is not UTF-8, and other lines are");
+        let message = format!("it mixes encodings: line {first_invalid} is not UTF-8, and other text is");
         return Err(Error::bad_input(format!("{message}; save it again as UTF-8, or pass --encoding")));
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

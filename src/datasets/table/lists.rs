@@ -1,20 +1,15 @@
 //! Rows as lists of keys and values: JSON, JSON Lines and YAML.
 
-use std::io::Read;
-
 use indexmap::IndexSet;
 use serde::Deserialize;
 
-use super::encoding::Text;
-use super::{Body, IsField, Raw, Row, Table, trim, unreadable};
+use super::{Body, IsField, Raw, Row, Table, trim};
 use crate::error::{Error, Result};
 use crate::metadata::{Files, Origin, Problems};
 use crate::value::{Json, JsonMap, excerpt};
 
 /// A list of rows, an object that wraps one, or rows one after another.
-pub(super) fn json(name: &str, text: &Text, is_field: IsField<'_>) -> Result<Table> {
-    let mut content = String::new();
-    text.reader()?.read_to_string(&mut content).map_err(unreadable)?;
+pub(super) fn json(name: &str, content: &str, is_field: IsField<'_>) -> Result<Table> {
     let values = serde_json::Deserializer::from_str(content.trim_end_matches('\u{1a}')).into_iter();
     let mut values: Vec<Json> = values
         .collect::<Result<_, _>>()
@@ -33,7 +28,7 @@ pub(super) fn json(name: &str, text: &Text, is_field: IsField<'_>) -> Result<Tab
     table(name, rows.map(|row| (row, None)))
 }
 
-pub(super) fn yaml(name: &str, bytes: Vec<u8>) -> Result<Table> {
+pub(super) fn yaml(name: &str, content: String) -> Result<Table> {
     #[derive(Deserialize)]
     struct Placed {
         #[serde(rename = "$rest", default)]
@@ -42,13 +37,12 @@ pub(super) fn yaml(name: &str, bytes: Vec<u8>) -> Result<Table> {
         origin: Origin,
     }
     let mut problems = Problems::default();
-    let files = Files::from_memory([(name.to_owned(), bytes.into())]);
+    let files = Files::from_memory([(name.to_owned(), content.into_bytes().into())]);
     let rows: Vec<Placed> = files.iter().flat_map(|file| file.read(&mut problems)).collect();
     if problems.has_errors() {
         return Err(Error::bad_input(format!("it cannot be read\n\n{problems}")));
     }
-    let table = table(name, rows.into_iter().map(|row| (row.values.into(), Some(row.origin))))?;
-    Ok(Table { notes: problems.iter().map(|warning| warning.summary()).collect(), ..table })
+    table(name, rows.into_iter().map(|row| (row.values.into(), Some(row.origin))))
 }
 
 pub(super) fn table(name: &str, values: impl Iterator<Item = (Json, Option<Origin>)>) -> Result<Table> {
@@ -68,6 +62,5 @@ pub(super) fn table(name: &str, values: impl Iterator<Item = (Json, Option<Origi
         }
         origins.extend(origin);
     }
-    let columns = columns.into_iter().collect();
-    Ok(Table { name: name.to_owned(), columns, notes: Vec::new(), body: Body::Rows(rows, origins) })
+    Ok(Table::new(name, columns.into_iter().collect(), Body::Rows(rows, origins)))
 }

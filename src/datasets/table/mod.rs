@@ -71,12 +71,13 @@ impl Row {
         self.cells.iter().find(|(index, _)| *index == column).map(|(_, raw)| raw)
     }
 
-    /// A row of a grid, with a cell for each column. None if it is empty, or repeats the header.
+    /// A row of a grid, with a cell for each column. None if it is empty, repeats the header or ends a code block.
     fn of_grid(number: u64, mut cells: Vec<Raw>, header: &[String]) -> Option<Self> {
         cells.resize(cells.len().max(header.len()), Raw::Text(String::new()));
         let repeats =
             header.len() > 1 && header.iter().zip(&cells).all(|(name, raw)| name == trim(&raw.text()));
-        let holds_data = !repeats && !cells.iter().all(Raw::is_blank);
+        let is_fence = cells.first().is_some_and(|raw| trim(&raw.text()) == "```");
+        let holds_data = !repeats && !is_fence && !cells.iter().all(Raw::is_blank);
         holds_data.then(|| Self { number, cells: cells.into_iter().enumerate().collect() })
     }
 }
@@ -86,10 +87,13 @@ pub(super) struct Table {
     pub columns: Vec<String>,
     /// What had to be guessed.
     pub notes: Vec<String>,
+    /// The number of a last row that holds no record.
+    pub footer: Option<u64>,
     body: Body,
 }
 
 enum Body {
+    Empty,
     /// Read again for each pass, in flat memory.
     Delimited(Delimited),
     /// With the place of each row, if it is in a YAML file.
@@ -97,32 +101,39 @@ enum Body {
 }
 
 impl Table {
+    fn new(name: &str, columns: Vec<String>, body: Body) -> Self {
+        Self { name: name.to_owned(), columns, notes: Vec::new(), footer: None, body }
+    }
+
     /// The format is told by the content where that is possible, since names mislead.
     pub fn open(name: &str, opener: Opener, reading: &Reading, is_field: IsField<'_>) -> Result<Self> {
         let open = || {
             let mut start = Vec::new();
             opener().and_then(|file| file.take(4).read_to_end(&mut start)).map_err(unreadable)?;
             let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
-            match (start.as_slice(), extension.as_deref()) {
-                (b"PK\x03\x04", _) => return workbook::read(name, bytes(&opener)?, reading, is_field),
-                (b"\xd0\xcf\x11\xe0", _) => {
+            match start.as_slice() {
+                b"PK\x03\x04" => return workbook::read(name, bytes(&opener)?, reading, is_field),
+                b"\xd0\xcf\x11\xe0" => {
                     return Err(Error::bad_input(
                         "it is an old or encrypted workbook; save it as xlsx or CSV",
                     ));
                 }
-                (_, Some("yml" | "yaml")) => return lists::yaml(name, bytes(&opener)?),
                 _ => {}
             }
             let text = Text::open(opener.clone(), reading.encoding.as_deref())?;
+            let (notes, start) = (Vec::from_iter(text.note()), text.start()?);
             let is_json = match extension.as_deref() {
                 Some("json" | "jsonl" | "ndjson") => true,
                 Some("csv" | "tsv") => false,
-                _ => text.start()?.trim_start().starts_with(['[', '{']),
+                _ => start.trim_start().starts_with(['[', '{']),
             };
-            let notes = text.note().into_iter().collect();
-            let table = match is_json {
-                true => lists::json(name, &text, is_field)?,
-                false => Delimited::open(name, text, reading.delimiter.as_deref(), is_field)?,
+            let table = match extension.as_deref() {
+                _ if trim(&start).is_empty() && text.whole().is_ok_and(|all| trim(&all).is_empty()) => {
+                    Self::new(name, Vec::new(), Body::Empty)
+                }
+                Some("yml" | "yaml") => lists::yaml(name, text.whole()?)?,
+                _ if is_json => lists::json(name, &text.whole()?, is_field)?,
+                _ => Delimited::open(name, text, reading.delimiter.as_deref(), is_field)?,
             };
             Ok(Self { notes, ..table })
         };
@@ -136,13 +147,20 @@ impl Table {
     }
 
     pub fn rows(&self) -> Result<Box<dyn Iterator<Item = Result<Row>> + Send + '_>> {
-        Ok(match &self.body {
+        let rows: Box<dyn Iterator<Item = Result<Row>> + Send> = match &self.body {
+            Body::Empty => Box::new(std::iter::empty()),
             Body::Rows(rows, _) => Box::new(rows.iter().cloned().map(Ok)),
             Body::Delimited(file) => {
                 let rows = file.rows(&self.columns).map_err(|error| error.at(&self.name))?;
                 Box::new(rows.map(|row| row.map_err(|error| error.at(&self.name))))
             }
-        })
+        };
+        Ok(Box::new(rows.filter(|row| !matches!(row, Ok(row) if Some(row.number) == self.footer))))
+    }
+
+    /// Whether the file holds nothing at all, as a failed export leaves it.
+    pub fn is_empty_file(&self) -> bool {
+        matches!(self.body, Body::Empty)
     }
 
     /// A column's name; empty if it has none.
@@ -161,7 +179,7 @@ impl Table {
             Body::Rows(_, origins) => {
                 usize::try_from(number).ok().and_then(|at| origins.get(at.checked_sub(1)?))
             }
-            Body::Delimited(_) => None,
+            Body::Empty | Body::Delimited(_) => None,
         };
         format!("{}, row {number}", origin.and_then(Origin::location).as_deref().unwrap_or(&self.name))
     }

@@ -49,10 +49,8 @@ pub(super) fn read(name: &str, bytes: Vec<u8>, reading: &Reading, is_field: IsFi
     let rows = rows.filter_map(|(number, cells)| Row::of_grid(number, cells, &columns)).collect();
     let chosen = (all.len() > 1 && reading.sheet.is_none()).then(|| format!("its sheet `{sheet}` is read"));
     Ok(Table {
-        name: name.to_owned(),
-        columns,
         notes: chosen.into_iter().collect(),
-        body: Body::Rows(rows, Vec::new()),
+        ..Table::new(name, columns, Body::Rows(rows, Vec::new()))
     })
 }
 

@@ -53,7 +53,7 @@ async fn the_report_describes_the_first_twenty_bad_rows_and_counts_the_rest() {
 async fn a_file_that_cannot_be_read_is_refused_with_the_cause() {
     let site = site(&[]).await;
     let cases: &[(&str, &[u8], &str)] = &[
-        ("empty.csv", b"", "it is empty"),
+        ("stray.csv", b"name\nD\xc3\xa9j\xc3\xa0 vu \xe9\n", "line 2 is not UTF-8"),
         ("headless.csv", b"Acme,12\n", "it has no header"),
         ("unknown.csv", b"name,employes\nAcme,1", "did you mean `employees`?"),
         ("twice.csv", b"name,Name\nA,B", "both hold `name`"),
@@ -84,4 +84,28 @@ async fn an_import_neither_matches_nor_links_another_tenants_records() {
     mentions(&output.failure(), &["2 rows are bad"]);
     mentions(&import(&site, "account", "a.csv", "name,employees\nOurs,3", &other).await.ok(), &["1 created"]);
     assert_eq!(rows(&site, "account", "name,employees").await, ["Ours|-"]);
+}
+
+#[tokio::test]
+async fn an_empty_file_never_replaces_the_records() {
+    let site = site(&[]).await;
+    import(&site, "account", "a.csv", "name\nAcme", &[]).await.ok();
+    for name in ["empty.csv", "empty.jsonl"] {
+        mentions(
+            &import(&site, "account", name, "\n", &["--mode", "replace"]).await.failure(),
+            &["it is empty"],
+        );
+    }
+    mentions(&import(&site, "account", "empty.jsonl", "", &[]).await.ok(), &["0 created"]);
+    assert_eq!(rows(&site, "account", "name").await, ["Acme"]);
+}
+
+#[tokio::test]
+async fn a_row_of_totals_is_no_record_but_a_company_called_total_is() {
+    let site = site(&[]).await;
+    let output = import(&site, "account", "a.csv", "name,employees\nA,1\nB,2\nTotal,3", &[]).await;
+    mentions(&output.stderr, &["row 4 is passed over"]);
+    assert_eq!(rows(&site, "account", "name").await, ["A", "B"]);
+    import(&site, "account", "b.csv", "name,employees\nA,1\nB,2\nTotal,100000", &[]).await.ok();
+    assert_eq!(rows(&site, "account", "name").await, ["A", "B", "Total"]);
 }
