@@ -1,6 +1,7 @@
 //! The sea-orm migrations of Plinth's system tables. Each name begins with the storage format that it is part of.
 
 mod m1_access;
+mod m1_annexes;
 mod m1_changes;
 mod m1_search;
 mod m1_tenants;
@@ -22,6 +23,7 @@ impl MigratorTrait for Migrator {
             Box::new(m1_access::Migration),
             Box::new(m1_changes::Migration),
             Box::new(m1_search::Migration),
+            Box::new(m1_annexes::Migration),
         ]
     }
 }

@@ -9,7 +9,7 @@ use super::{Gateway, GatewayBuilder, Parts};
 use crate::automation::{self, Automation, Operations};
 use crate::catalog::{self, Catalog};
 use crate::error::Result;
-use crate::graphql::{Engine, Request, Schemas, Services};
+use crate::graphql::{Engine, Feed, Request, Schemas, Services};
 use crate::identity::Identity;
 use crate::records::{Records, Session};
 use crate::store::Database;
@@ -42,16 +42,18 @@ impl GatewayBuilder {
         let operations: Arc<dyn Operations> = Arc::new(engine.clone());
         services.automation.connect(&operations);
 
+        let feed = Feed::new(engine.clone(), clock.clone());
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let parts = Parts { settings, services, schemas, engine, stopping, tasks, _operations: operations };
+        let parts = Parts { settings, services, schemas, engine, feed, stopping, tasks, _operations: operations };
         Ok(Gateway { parts: Arc::new(parts) })
     }
 }
 
 impl Gateway {
     pub(crate) fn start_background_work(&self) {
-        let Parts { services, stopping, tasks, .. } = &*self.parts;
+        let Parts { services, feed, stopping, tasks, .. } = &*self.parts;
         tasks.spawn(services.catalog.clone().watch(stopping.clone()));
+        tasks.spawn(feed.clone().run(stopping.clone()));
         tasks.spawn(services.automation.clone().run(stopping.clone()));
     }
 }

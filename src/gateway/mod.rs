@@ -15,7 +15,7 @@ pub use builder::GatewayBuilder;
 
 use crate::automation::Operations;
 use crate::error::Error;
-use crate::graphql::{Engine, Request, Response, Schemas, Services};
+use crate::graphql::{Engine, Feed, Request, Response, Schemas, Services};
 use crate::settings::Settings;
 use crate::value::{Json, JsonMap};
 
@@ -30,6 +30,7 @@ pub(crate) struct Parts {
     pub services: Services,
     pub schemas: Arc<Schemas>,
     pub engine: Engine,
+    pub feed: Feed,
     /// Cancelled when the gateway begins to shut down.
     pub stopping: CancellationToken,
     /// The work that a shutdown waits for.

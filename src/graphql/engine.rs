@@ -12,6 +12,7 @@ use super::response::{Executed, Refusal};
 use super::schema::{Effect, Resolver, Topic};
 use super::{Outcome, Request, Response, Schemas, Services};
 use crate::access::{Caller, Principal};
+use crate::catalog::Change;
 use crate::error::{Error, ErrorCode, Result, Retry};
 use crate::records::{Intent, Session};
 use crate::value::{Json, JsonMap};
@@ -152,6 +153,9 @@ impl Engine {
             let executed = self.run(session.clone(), prepared, request).await;
             if executed.errors.is_empty() {
                 session.commit().await?;
+                if session.changed_access() {
+                    self.services.catalog.announce(Change::Access(session.caller.tenant.id));
+                }
             }
             Ok::<_, Error>(executed)
         };

@@ -10,6 +10,7 @@ mod request;
 mod response;
 mod schema;
 mod sys;
+mod subscription;
 
 pub(crate) use call::Services;
 pub(crate) use diff::diff;
@@ -17,3 +18,4 @@ pub(crate) use engine::Engine;
 pub(crate) use request::{Request, Upload};
 pub(crate) use response::{Outcome, Response};
 pub(crate) use schema::Schemas;
+pub(crate) use subscription::Feed;

@@ -6,9 +6,12 @@ mod read;
 mod search;
 mod session;
 mod write;
+mod annexes;
+mod log;
 
 pub(crate) use evaluate::*;
 pub(crate) use hooks::Hooks;
+pub(crate) use log::Logged;
 pub(crate) use read::*;
 pub(crate) use session::*;
 pub(crate) use write::*;

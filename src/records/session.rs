@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::settings::Settings;
 use crate::store::changes::{self, Event, Subject};
 use crate::store::{Channel, Conn, Database, LockMode};
-use crate::value::{Json, RecordId};
+use crate::value::{Json, Record, RecordId};
 
 /// Opens sessions. Clones share the database and the hooks.
 #[derive(Clone)]
@@ -52,6 +52,7 @@ impl Records {
             database: self.database.clone(),
             hooks: self.hooks.clone(),
             chain: None,
+            past: None,
             progress: Arc::default(),
         }
     }
@@ -66,6 +67,7 @@ pub(crate) struct Session {
     pub database: Database,
     pub(super) hooks: Option<Arc<dyn Hooks>>,
     pub(super) chain: Option<Arc<[String]>>,
+    pub(super) past: Option<Arc<Record>>,
     progress: Arc<Mutex<Progress>>,
 }
 
@@ -80,6 +82,7 @@ pub(super) struct Progress {
     pub deleting: HashSet<RecordId>,
     /// Counts batches written, which tells whether a hook wrote anything.
     pub writes: u64,
+    pub changed_access: bool,
     after_commit: Vec<Box<dyn FnOnce() + Send>>,
 }
 
@@ -103,6 +106,11 @@ impl Session {
     pub fn audit(&self, subject: Subject, key: &str, before: Option<Json>, after: Option<Json>) {
         let Caller { tenant, user, now, .. } = &self.caller;
         changes::log_event(&self.conn, tenant.id, *user, *now, &Event { subject, key, before, after });
+    }
+
+    /// Whether it has deactivated, reactivated or deleted a user, so that cached credentials are stale.
+    pub fn changed_access(&self) -> bool {
+        self.progress().changed_access
     }
 
     pub async fn commit(&self) -> Result<()> {

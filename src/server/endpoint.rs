@@ -15,13 +15,16 @@ use tracing::Instrument;
 use super::media::{self, Content, Media};
 use super::params::{self, Operations, Params};
 use super::reply::{Refusal, Reply, RequestId};
-use super::{Server, body, json, multipart, telemetry};
+use super::{Server, body, json, multipart, telemetry, websocket};
 use crate::access::Principal;
 use crate::error::{Error, Result};
 use crate::graphql::{self, Upload};
 use crate::value::Json;
 
 pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response {
+    if websocket::is_upgrade(request.headers()) {
+        return Box::pin(websocket::upgrade(server, request)).await;
+    }
     let started = Instant::now();
     let (head, mut body) = request.into_parts();
     let id = RequestId::of(&head.headers);

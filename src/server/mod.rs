@@ -13,6 +13,8 @@ mod multipart;
 mod params;
 mod reply;
 mod telemetry;
+mod files;
+mod websocket;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -64,6 +66,7 @@ impl Gateway {
         };
         let mut router = Router::new()
             .route("/graphql", any(endpoint::handle))
+            .route("/files/{id}", get(files::download))
             .route("/healthz", get(health::live))
             .route("/readyz", get(health::ready));
         if settings.graphiql.enabled {

@@ -45,8 +45,8 @@ pub struct Limits {
     pub actor_requests_per_minute: u32,
     /// The subscriptions on one socket.
     pub socket_subscriptions: usize,
-    /// The events that a subscriber may fall behind by.
-    pub subscription_backlog: usize,
+    /// How long a socket's client may leave what it is sent unread, before it is disconnected.
+    pub socket_stall_ms: u64,
 }
 
 impl Limits {
@@ -80,7 +80,7 @@ impl Default for Limits {
             concurrent_requests: 1_024,
             actor_requests_per_minute: 0,
             socket_subscriptions: 100,
-            subscription_backlog: 1_024,
+            socket_stall_ms: 10_000,
         }
     }
 }

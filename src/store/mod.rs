@@ -20,6 +20,7 @@ pub(crate) mod tenants;
 mod text;
 pub(crate) mod values;
 pub(crate) mod write;
+pub(crate) mod annexes;
 
 pub(crate) use driver::*;
 pub(crate) use query::*;

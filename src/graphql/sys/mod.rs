@@ -12,6 +12,10 @@ mod roles;
 mod search;
 mod sync_log;
 mod views;
+mod activities;
+mod annexes;
+mod history;
+mod page;
 
 use serde_json::json;
 
@@ -23,6 +27,9 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     );
     dashboards::declare(api);
     extend::declare(api);
+    activities::declare(api);
+    annexes::declare(api);
+    history::declare(api);
     keys::declare(api);
     me::declare(api);
     objects::declare(api);

@@ -26,6 +26,9 @@ pub(crate) struct Found {
 
 impl Session {
     pub async fn by_ids(&self, object: &Object, columns: &[Column], ids: &[RecordId]) -> Result<Found> {
+        if let Some(found) = self.past_by_ids(object, columns, ids).await? {
+            return Ok(found);
+        }
         let loaded = load(&self.conn, ids, &|ids| {
             let statement = select::by_ids(self.conn.dialect(), &self.caller, object, columns, ids)?;
             Ok(Keyed { statement, column: 0, layout: () })
@@ -94,12 +97,12 @@ impl Session {
     }
 
     /// Where a statement stops. A response's records fit, with a spare row for each one as a parent.
-    fn max_rows(&self) -> usize {
+    pub(super) fn max_rows(&self) -> usize {
         self.settings.limits.response_records.min(i32::MAX as usize) * 2 + 2
     }
 
     /// Refuses a result that may have been cut short.
-    fn check_count(&self, rows: usize) -> Result<()> {
+    pub(super) fn check_count(&self, rows: usize) -> Result<()> {
         if rows < self.max_rows() {
             return Ok(());
         }

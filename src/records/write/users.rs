@@ -26,6 +26,7 @@ impl Session {
         }
         if signs_in_differently {
             access::guard(&self.conn, tenant).await?;
+            self.progress().changed_access = true;
             let database = self.database.clone();
             self.after_commit(move || database.notify(Channel::Access, Some(tenant)));
         }

@@ -4,6 +4,11 @@
 //! are therefore in commit order, and no writer waits for another to get one.
 
 mod append;
+mod entry;
 mod image;
+pub(crate) mod past;
+mod positions;
 
 pub(crate) use append::*;
+pub(crate) use entry::*;
+pub(crate) use positions::*;

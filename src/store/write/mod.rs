@@ -7,7 +7,7 @@ mod unique;
 pub(crate) use checks::{linkable, matching, permits};
 pub(crate) use unique::{UniqueKey, holders};
 
-use super::{Conn, changes, mirror, search};
+use super::{Conn, annexes, changes, mirror, search};
 use crate::access::Caller;
 use crate::error::Result;
 use crate::metadata::{Field, Object};
@@ -61,7 +61,10 @@ pub(crate) fn apply(conn: &Conn, caller: &Caller, object: &Object, changes: &[Ch
         Some(Change::Update { .. }) => {
             rows::update(dialect, tenant, object, changes)?.into_iter().for_each(|update| conn.defer(update));
         }
-        Some(Change::Delete(_)) => conn.defer(rows::delete(dialect, tenant, object, changes)),
+        Some(Change::Delete(_)) => {
+ conn.defer(rows::delete(dialect, tenant, object, changes));
+ annexes::forget(conn, tenant, &rows::ids(changes));
+ }
     }
     for field in object.fields.values().filter(|field| field.is_mirrored()) {
         let old = holding(changes, field, Change::before);

@@ -70,7 +70,7 @@ pub(super) fn delete(
     bound(dialect, &format!("DELETE FROM {} WHERE tenant_id = $1 AND {chosen}", table(object)), params)
 }
 
-fn ids(changes: &[Change<'_>]) -> Vec<RecordId> {
+pub(super) fn ids(changes: &[Change<'_>]) -> Vec<RecordId> {
     changes.iter().map(|change| change.record().id).collect()
 }
 

@@ -1,0 +1,74 @@
+//! The whole tenant's changes. Those of records are shown as far as the caller could read each state.
+
+use std::collections::BTreeSet;
+
+use super::{ChangeKind, Logged};
+use crate::error::Result;
+use crate::metadata::{Action, Capability};
+use crate::records::Session;
+use crate::store::changes::{self, About, Entry, Search};
+use crate::value::{Fingerprint, Json, JsonMap};
+
+/// The fewest entries to read at once when some turn out to be hidden.
+pub(super) const SCAN: usize = 200;
+
+impl Session {
+    /// Up to `limit` changes, newest first.
+    pub async fn audit_log(&self, mut search: Search, limit: usize) -> Result<Vec<Logged>> {
+        self.caller.require(Capability::ReadAudit)?;
+        let (mut found, mut size) = (Vec::new(), limit);
+        while found.len() < limit {
+            let entries = changes::search(&self.conn, self.caller.tenant.id, search, size).await?;
+            found.extend(self.describe(&entries, search).await?);
+            match entries.last() {
+                Some(last) if entries.len() == size => search.before = last.id,
+                _ => break,
+            }
+            size = size.max(SCAN);
+        }
+        found.truncate(limit);
+        Ok(found)
+    }
+
+    async fn describe(&self, entries: &[Entry], search: Search) -> Result<Vec<Logged>> {
+        let (mut found, mut objects) = (Vec::new(), BTreeSet::new());
+        for entry in entries {
+            match &entry.about {
+                About::Record { object, .. } => drop(objects.insert(*object)),
+                About::Other { subject, key } => found.push(other(entry, subject, key)),
+            }
+        }
+        let readable = objects.into_iter().filter(|object| self.caller.shape.allows(*object, Action::Read));
+        let readable: Vec<_> = readable.filter_map(|object| self.caller.registry().find(object)).collect();
+        for object in readable {
+            let own: Vec<&Entry> = entries.iter().filter(|entry| entry.record_of(object.id).is_some()).collect();
+            let mut states: Vec<_> = own.iter().map(|entry| entry.states(object)).collect();
+            self.hide(object, states.as_flattened_mut()).await?;
+            let visible = own.into_iter().zip(&states).filter(|(_, states)| states.iter().any(Option::is_some));
+            found.extend(visible.filter_map(|(entry, states)| Logged::of_record(entry, object, states, entry.id)));
+        }
+        // A hidden actor must not be found by asking for their changes.
+        found.retain(|logged| search.actor.is_none() || logged.actor.is_some());
+        found.sort_by_key(|logged| std::cmp::Reverse(logged.cursor));
+        Ok(found)
+    }
+}
+
+fn other(entry: &Entry, subject: &str, key: &str) -> Logged {
+    let states = [&entry.before, &entry.after];
+    let names: indexmap::IndexSet<&String> = states.into_iter().flatten().flat_map(JsonMap::keys).collect();
+    let change = |name: &String| {
+        let [from, to] = states.map(|state| state.as_ref().and_then(|state| state.get(name)).unwrap_or(&Json::Null));
+        (from != to).then(|| (name.clone(), from.clone(), to.clone()))
+    };
+    Logged {
+        id: Fingerprint::of([entry.id.to_le_bytes()]).to_string(),
+        cursor: entry.id,
+        at: entry.at,
+        actor: entry.actor,
+        kind: ChangeKind::of(entry),
+        object: subject.to_owned(),
+        key: key.to_owned(),
+        fields: names.into_iter().filter_map(change).collect(),
+    }
+}

@@ -1,0 +1,55 @@
+//! Takes out of a record what the caller's grants hide.
+
+use crate::access::{Rule, Shape};
+use crate::error::Result;
+use crate::metadata::{Action, Object};
+use crate::records::Session;
+use crate::store::changes::past;
+use crate::value::{Record, Value};
+
+/// The conditions on which reading an object's rows and cells depends.
+pub(super) struct Sight<'a> {
+    shape: &'a Shape,
+    object: &'a Object,
+    pub rules: Vec<&'a Rule>,
+}
+
+impl<'a> Sight<'a> {
+    pub fn new(shape: &'a Shape, object: &'a Object) -> Self {
+        let stored = object.fields.values().filter(|field| field.formula().is_none());
+        let cells = stored.map(|field| shape.cells(object.id, field.id, Action::Read));
+        let mut rules = Vec::new();
+        for rule in cells.chain([shape.rows(object.id, Action::Read)]) {
+            if !matches!(rule, Rule::Always | Rule::Never) && !rules.contains(&rule) {
+                rules.push(rule);
+            }
+        }
+        Self { shape, object, rules }
+    }
+
+    /// `answers` say whether each of the rules holds. None if the whole record is hidden.
+    pub fn apply(&self, mut record: Record, answers: &[bool]) -> Option<Record> {
+        let holds = |rule: &Rule| {
+            *rule == Rule::Always || self.rules.iter().zip(answers).any(|(asked, holds)| *holds && *asked == rule)
+        };
+        for field in self.object.fields.keys() {
+            if !holds(self.shape.cells(self.object.id, *field, Action::Read)) {
+                record.set(*field, Value::Null);
+            }
+        }
+        holds(self.shape.rows(self.object.id, Action::Read)).then_some(record)
+    }
+}
+
+impl Session {
+    /// Judges each state by itself, as if it were the record's present one.
+    pub(super) async fn hide(&self, object: &Object, states: &mut [Option<Record>]) -> Result<()> {
+        let sight = Sight::new(&self.caller.shape, object);
+        let records: Vec<&Record> = states.iter().flatten().collect();
+        let answers = past::judge(&self.conn, &self.caller, object, &records, &sight.rules).await?;
+        for (state, answers) in states.iter_mut().filter(|state| state.is_some()).zip(answers) {
+            *state = state.take().and_then(|record| sight.apply(record, &answers));
+        }
+        Ok(())
+    }
+}
