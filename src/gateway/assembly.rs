@@ -44,7 +44,8 @@ impl GatewayBuilder {
 
         let feed = Feed::new(engine.clone(), clock.clone());
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let parts = Parts { settings, services, schemas, engine, feed, stopping, tasks, _operations: operations };
+        let parts =
+            Parts { settings, services, schemas, engine, feed, stopping, tasks, _operations: operations };
         Ok(Gateway { parts: Arc::new(parts) })
     }
 }

@@ -9,8 +9,8 @@ mod plan;
 mod request;
 mod response;
 mod schema;
-mod sys;
 mod subscription;
+mod sys;
 
 pub(crate) use call::Services;
 pub(crate) use diff::diff;

@@ -55,7 +55,9 @@ impl Session {
     pub async fn update_note(&self, id: RecordId, body: String) -> Result<Annex> {
         let (note, rights) = self.annex(AnnexKind::Note, id).await?;
         if !(rights.update && self.wrote(&note)) {
-            return Err(Error::forbidden("Only a note's author may change it, while they may update its record"));
+            return Err(Error::forbidden(
+                "Only a note's author may change it, while they may update its record",
+            ));
         }
         let note = Annex { text: note_body(body)?, updated_at: self.caller.now, ..note };
         annexes::rewrite(&self.conn, self.caller.tenant.id, &note).await?;
@@ -70,7 +72,9 @@ impl Session {
         content: Vec<u8>,
     ) -> Result<Annex> {
         let plain = |text: &&str| {
-            text.len() <= LONGEST_NAME && text.contains('/') && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+            text.len() <= LONGEST_NAME
+                && text.contains('/')
+                && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
         };
         let content_type = content_type.filter(plain).unwrap_or("application/octet-stream").to_owned();
         let file = File { content_type, size: content.len().try_into().map_err(Error::internal)? };
@@ -81,7 +85,9 @@ impl Session {
     pub async fn delete_annex(&self, kind: AnnexKind, id: RecordId) -> Result<()> {
         let (annex, rights) = self.annex(kind, id).await?;
         if !(rights.delete || rights.update && self.wrote(&annex)) {
-            return Err(Error::forbidden("Only its author, or someone who may delete its record, may delete this"));
+            return Err(Error::forbidden(
+                "Only its author, or someone who may delete its record, may delete this",
+            ));
         }
         annexes::delete(&self.conn, self.caller.tenant.id, id).await
     }
@@ -93,7 +99,12 @@ impl Session {
         Ok((annex, content.ok_or_else(|| AnnexKind::Attachment.not_found())?))
     }
 
-    async fn add_annex(&self, record: RecordId, text: String, file: Option<(File, Vec<u8>)>) -> Result<Annex> {
+    async fn add_annex(
+        &self,
+        record: RecordId,
+        text: String,
+        file: Option<(File, Vec<u8>)>,
+    ) -> Result<Annex> {
         let kind = if file.is_some() { AnnexKind::Attachment } else { AnnexKind::Note };
         let missing = || Error::not_found("No such record");
         let (object, rights) = self.rights(record).await?.ok_or_else(missing)?;
@@ -124,8 +135,11 @@ impl Session {
 
     async fn rights(&self, record: RecordId) -> Result<Option<(&Object, Rights)>> {
         let Some(object) = self.caller.registry().find(record.object()) else { return Ok(None) };
-        let found = self.by_ids(object, &[Column::Can(Action::Update), Column::Can(Action::Delete)], &[record]).await?;
-        let rights = Rights { update: found.rows.get(0, 1).is_true(), delete: found.rows.get(0, 2).is_true() };
+        let found = self
+            .by_ids(object, &[Column::Can(Action::Update), Column::Can(Action::Delete)], &[record])
+            .await?;
+        let rights =
+            Rights { update: found.rows.get(0, 1).is_true(), delete: found.rows.get(0, 2).is_true() };
         Ok((!found.rows.is_empty()).then_some((&**object, rights)))
     }
 
@@ -148,7 +162,8 @@ fn note_body(body: String) -> Result<String> {
 
 /// Without the folders that some clients send, and without characters that a download could be disguised by.
 fn file_name(name: &str) -> String {
-    let harmless = |c: &char| !c.is_control() && !matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let harmless =
+        |c: &char| !c.is_control() && !matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let base = name.rsplit(['/', '\\']).next().unwrap_or_default();
     let name: String = base.chars().filter(harmless).take(LONGEST_NAME).collect();
     if name.trim_matches(['.', ' ']).is_empty() { "file".to_owned() } else { name.trim().to_owned() }

@@ -1,13 +1,13 @@
 //! The one read path and the one write path, both reached through a [`Session`].
 
+mod annexes;
 mod evaluate;
 mod hooks;
+mod log;
 mod read;
 mod search;
 mod session;
 mod write;
-mod annexes;
-mod log;
 
 pub(crate) use evaluate::*;
 pub(crate) use hooks::Hooks;

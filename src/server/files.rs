@@ -13,7 +13,11 @@ use super::reply::{Reply, RequestId};
 use crate::error::Result;
 use crate::value::RecordId;
 
-pub(super) async fn download(State(server): State<Arc<Server>>, Path(id): Path<String>, headers: HeaderMap) -> Response {
+pub(super) async fn download(
+    State(server): State<Arc<Server>>,
+    Path(id): Path<String>,
+    headers: HeaderMap,
+) -> Response {
     let limits = &server.parts.settings.limits;
     let answered = tokio::time::timeout(limits.request_time(), answer(&server, &id, &headers)).await;
     answered.unwrap_or_else(|_| Err(limits.out_of_time())).unwrap_or_else(|error| {
@@ -35,7 +39,10 @@ async fn answer(server: &Server, id: &str, headers: &HeaderMap) -> Result<Respon
     let exact = utf8_percent_encode(&annex.text, NON_ALPHANUMERIC);
     let headers = [
         (header::CONTENT_TYPE, annex.file.map(|file| file.content_type).unwrap_or_default()),
-        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{fallback}\"; filename*=UTF-8''{exact}")),
+        (
+            header::CONTENT_DISPOSITION,
+            format!("attachment; filename=\"{fallback}\"; filename*=UTF-8''{exact}"),
+        ),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
         (header::CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox".to_owned()),
         (header::CACHE_CONTROL, "no-store".to_owned()),

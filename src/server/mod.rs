@@ -4,6 +4,7 @@ mod admission;
 mod body;
 mod documents;
 mod endpoint;
+mod files;
 mod graphiql;
 mod health;
 mod json;
@@ -13,7 +14,6 @@ mod multipart;
 mod params;
 mod reply;
 mod telemetry;
-mod files;
 mod websocket;
 
 use std::sync::Arc;

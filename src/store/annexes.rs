@@ -43,7 +43,12 @@ impl AnnexKind {
     }
 }
 
-pub(crate) async fn insert(conn: &Conn, tenant: TenantId, annex: &Annex, content: Option<Vec<u8>>) -> Result<()> {
+pub(crate) async fn insert(
+    conn: &Conn,
+    tenant: TenantId,
+    annex: &Annex,
+    content: Option<Vec<u8>>,
+) -> Result<()> {
     let file = annex.file.as_ref();
     let params = vec![
         Param::Uuid(annex.id.0),
@@ -65,7 +70,12 @@ pub(crate) async fn insert(conn: &Conn, tenant: TenantId, annex: &Annex, content
     conn.execute(bound(conn.dialect(), &sql, params)).await.map(drop)
 }
 
-pub(crate) async fn find(conn: &Conn, tenant: TenantId, kind: AnnexKind, id: RecordId) -> Result<Option<Annex>> {
+pub(crate) async fn find(
+    conn: &Conn,
+    tenant: TenantId,
+    kind: AnnexKind,
+    id: RecordId,
+) -> Result<Option<Annex>> {
     let sql = format!("SELECT {COLUMNS} FROM annexes WHERE tenant_id = $1 AND id = $2 AND {}", kind.test());
     Ok(read(&conn.query(bound(conn.dialect(), &sql, key(tenant, id))).await?)?.pop())
 }
@@ -119,7 +129,11 @@ pub(crate) async fn clear(conn: &Conn, tenant: TenantId, object: ObjectId) -> Re
 pub(super) fn forget(conn: &Conn, tenant: TenantId, records: &[RecordId]) {
     let mut params = vec![Param::Int(tenant.0)];
     let chosen = one_of(conn.dialect(), "record_id", records, |ids| push(&mut params, ids));
-    conn.defer(bound(conn.dialect(), &format!("DELETE FROM annexes WHERE tenant_id = $1 AND {chosen}"), params));
+    conn.defer(bound(
+        conn.dialect(),
+        &format!("DELETE FROM annexes WHERE tenant_id = $1 AND {chosen}"),
+        params,
+    ));
 }
 
 fn key(tenant: TenantId, id: RecordId) -> Vec<Param> {

@@ -1,6 +1,7 @@
 //! All SQL, in both dialects.
 
 pub(crate) mod access;
+pub(crate) mod annexes;
 pub(crate) mod changes;
 pub(crate) mod codec;
 pub(crate) mod counters;
@@ -20,7 +21,6 @@ pub(crate) mod tenants;
 mod text;
 pub(crate) mod values;
 pub(crate) mod write;
-pub(crate) mod annexes;
 
 pub(crate) use driver::*;
 pub(crate) use query::*;

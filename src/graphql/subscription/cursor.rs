@@ -22,7 +22,8 @@ pub(super) fn start(after: Option<&str>, ends: Ends) -> Result<i64> {
 /// Fails if some of what follows `position` has been dropped.
 pub(super) fn check(position: i64, ends: Ends) -> Result<()> {
     if position < ends.expired {
-        let message = "The change log no longer reaches back to this cursor; query again, and subscribe without it";
+        let message =
+            "The change log no longer reaches back to this cursor; query again, and subscribe without it";
         return Err(Error::new(ErrorCode::CursorExpired, message));
     }
     Ok(())

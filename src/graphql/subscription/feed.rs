@@ -133,7 +133,11 @@ impl Feed {
             let tenants: Vec<TenantId> = {
                 let mut followed = self.followed();
                 followed.retain(|_, newest| newest.receiver_count() > 0);
-                followed.keys().copied().filter(|tenant| due.contains(&None) || due.contains(&Some(*tenant))).collect()
+                followed
+                    .keys()
+                    .copied()
+                    .filter(|tenant| due.contains(&None) || due.contains(&Some(*tenant)))
+                    .collect()
             };
             due.clear();
             for tenant in tenants {
@@ -173,7 +177,8 @@ impl Feed {
 
     fn announce(&self, tenant: TenantId, ends: Ends) {
         if let Some(newest) = self.followed().get(&tenant) {
-            newest.send_if_modified(|newest| std::mem::replace(newest, ends.newest.max(*newest)) < ends.newest);
+            newest
+                .send_if_modified(|newest| std::mem::replace(newest, ends.newest.max(*newest)) < ends.newest);
         }
     }
 

@@ -58,20 +58,34 @@ impl Feed {
             let tenant = caller.tenant.id;
             Ok::<_, Refusal>(match prepared.topic()? {
                 None => None,
-                Some((Topic::Schema, _)) => Some(Source::Schema { tenant, version: caller.tenant.schema_version, changes }),
+                Some((Topic::Schema, _)) => {
+                    Some(Source::Schema { tenant, version: caller.tenant.schema_version, changes })
+                }
                 Some((Topic::Records(object), args)) => {
                     let argument = |name| args.get(name).unwrap_or(&Json::Null);
                     Reader::new(&caller).filter(caller.registry().object(object)?, argument("filter"))?;
                     let (ends, newest) = self.follow(tenant).await?;
-                    Some(Source::Records { position: cursor::start(argument("after").as_str(), ends)?, newest })
+                    Some(Source::Records {
+                        position: cursor::start(argument("after").as_str(), ends)?,
+                        newest,
+                    })
                 }
             })
         };
         let source = source.await.map_err(|refusal| refusal.into_response(&request.id))?;
-        Ok(source.map(|source| Subscription { feed: self.clone(), credential, request: request.clone(), source }))
+        Ok(source.map(|source| Subscription {
+            feed: self.clone(),
+            credential,
+            request: request.clone(),
+            source,
+        }))
     }
 
-    async fn prepare(&self, credential: Option<&str>, request: &Request) -> Result<(Caller, Prepared), Refusal> {
+    async fn prepare(
+        &self,
+        credential: Option<&str>,
+        request: &Request,
+    ) -> Result<(Caller, Prepared), Refusal> {
         let principal = self.services().identity.authenticate(credential).await?;
         self.engine().prepare(&principal, request).await
     }
@@ -112,10 +126,15 @@ impl Subscription {
     pub async fn next(&mut self) -> Result<Events, Response> {
         self.source.wait().await;
         loop {
-            let timed = tokio::time::timeout(self.feed.services().records.settings.limits.request_time(), self.advance());
+            let timed = tokio::time::timeout(
+                self.feed.services().records.settings.limits.request_time(),
+                self.advance(),
+            );
             match timed.await {
                 Ok(Ok(events)) => return Ok(events),
-                Ok(Err(refusal)) if refusal.0.iter().any(|one| one.error.code() == ErrorCode::Unavailable) => {
+                Ok(Err(refusal))
+                    if refusal.0.iter().any(|one| one.error.code() == ErrorCode::Unavailable) =>
+                {
                     tokio::time::sleep(PAUSE).await;
                 }
                 Ok(Err(refusal)) => return Err(refusal.into_response(&self.request.id)),
@@ -132,7 +151,8 @@ impl Subscription {
         let (caller, prepared) = feed.prepare(credential.as_deref(), request).await?;
         match (source, prepared.topic()?) {
             (Source::Records { position, .. }, Some((Topic::Records(object), args))) => {
-                let key = (sharing::key(&caller, feed.is_personal(&caller.shape), &prepared, request), *position);
+                let key =
+                    (sharing::key(&caller, feed.is_personal(&caller.shape), &prepared, request), *position);
                 let topic = (object, args.get("filter").unwrap_or(&Json::Null));
                 let rendered = Box::pin(feed.render((caller, prepared), request, topic, *position));
                 let stretch = feed.shared(key, rendered).await?;
@@ -142,7 +162,8 @@ impl Subscription {
             (Source::Schema { version, .. }, _) if caller.tenant.schema_version > *version => {
                 *version = caller.tenant.schema_version;
                 let session = feed.services().records.read(caller);
-                let response = feed.engine().render(session, &prepared, request, version.to_string().into()).await;
+                let response =
+                    feed.engine().render(session, &prepared, request, version.to_string().into()).await;
                 Ok([Bytes::from(response.body)].into())
             }
             _ => Ok(Events::default()),

@@ -9,9 +9,15 @@ use crate::metadata::{Action, Object};
 use crate::value::{Fingerprint, Json};
 
 /// Equal for the same operation under the same grants; and for the same user, if the answer may depend on that.
-pub(super) fn key(caller: &Caller, personal_shape: bool, prepared: &Prepared, request: &Request) -> Fingerprint {
+pub(super) fn key(
+    caller: &Caller,
+    personal_shape: bool,
+    prepared: &Prepared,
+    request: &Request,
+) -> Fingerprint {
     // A view may filter by `$currentUser`, and a resolver function may do anything.
-    let personal = personal_shape || request.query.contains("view") || calls_function(&prepared.plan.root.steps);
+    let personal =
+        personal_shape || request.query.contains("view") || calls_function(&prepared.plan.root.steps);
     let user = caller.user.filter(|_| personal).map(|user| user.0).unwrap_or_default();
     let variables = Json::Object(prepared.variables.clone()).to_string();
     let parts: [&[u8]; 6] = [
@@ -32,7 +38,9 @@ fn calls_function(steps: &[Step]) -> bool {
                 Children::Leaf => false,
                 Children::Object(selection) => calls_function(&selection.steps),
                 Children::Connection(fetch) => calls_function(&fetch.selection.steps),
-                Children::Records(fetches) => fetches.iter().any(|fetch| calls_function(&fetch.selection.steps)),
+                Children::Records(fetches) => {
+                    fetches.iter().any(|fetch| calls_function(&fetch.selection.steps))
+                }
             }
     })
 }

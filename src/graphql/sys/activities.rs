@@ -19,7 +19,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     let connection = page::declare(api, "SysRecord");
     let enabled = shape.registry().objects().filter(|object| object.features.activities);
     for object in enabled.filter(|object| shape.allows(object.id, Action::Read)) {
-        let field = page::field("_activities", &connection).doc("The activities and tasks about it, newest first.");
+        let field =
+            page::field("_activities", &connection).doc("The activities and tasks about it, newest first.");
         api.object(&object.names.ty).field(field.resolve_all(activities));
     }
 }
@@ -49,7 +50,10 @@ async fn activities(batch: Batch) -> Result<Vec<Json>> {
             own.extend(page.rows.clone().filter_map(|row| read.rows.get(row, 0).as_id()));
         }
     }
-    Ok(found.iter().map(|own| page.answer(own.iter().rev().map(|id| (id.to_string(), Json::from(*id))))).collect())
+    Ok(found
+        .iter()
+        .map(|own| page.answer(own.iter().rev().map(|id| (id.to_string(), Json::from(*id)))))
+        .collect())
 }
 
 /// The lookups of activities and tasks that can point at `object`, as far as the shape can read them.

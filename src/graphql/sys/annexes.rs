@@ -12,15 +12,28 @@ use crate::metadata::Action;
 use crate::store::annexes::{Annex, AnnexKind};
 use crate::value::{Json, RecordId};
 
-const SHARED: [(&str, &str); 4] = [("id", "ID!"), ("recordId", "ID!"), ("author", "User"), ("createdAt", "DateTime!")];
+const SHARED: [(&str, &str); 4] =
+    [("id", "ID!"), ("recordId", "ID!"), ("author", "User"), ("createdAt", "DateTime!")];
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysNote").fields(&SHARED).fields(&[("updatedAt", "DateTime!"), ("body", "String!")]);
     if declare_list(api, AnnexKind::Note, "_notes") {
         api.object("Mutation")
-            .field(field("sysAddNote", "SysNote").arg("recordId", "ID!").arg("body", "String!").resolve(add_note))
-            .field(field("sysUpdateNote", "SysNote").arg("id", "ID!").arg("body", "String!").resolve(update_note))
-            .field(field("sysDeleteNote", "ID").arg("id", "ID!").resolve(|call| delete(call, AnnexKind::Note)));
+            .field(
+                field("sysAddNote", "SysNote")
+                    .arg("recordId", "ID!")
+                    .arg("body", "String!")
+                    .resolve(add_note),
+            )
+            .field(
+                field("sysUpdateNote", "SysNote")
+                    .arg("id", "ID!")
+                    .arg("body", "String!")
+                    .resolve(update_note),
+            )
+            .field(
+                field("sysDeleteNote", "ID").arg("id", "ID!").resolve(|call| delete(call, AnnexKind::Note)),
+            );
     }
 
     api.object("SysAttachment")
@@ -30,7 +43,12 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     if declare_list(api, AnnexKind::Attachment, "_attachments") {
         let remove = |call| delete(call, AnnexKind::Attachment);
         api.object("Mutation")
-            .field(field("sysAddAttachment", "SysAttachment").arg("recordId", "ID!").arg("file", "Upload!").resolve(attach))
+            .field(
+                field("sysAddAttachment", "SysAttachment")
+                    .arg("recordId", "ID!")
+                    .arg("file", "Upload!")
+                    .resolve(attach),
+            )
             .field(field("sysDeleteAttachment", "ID").arg("id", "ID!").resolve(remove));
     }
 }
@@ -41,7 +59,8 @@ fn declare_list(api: &mut Builder<'_>, kind: AnnexKind, name: &str) -> bool {
     let connection = page::declare(api, &format!("Sys{kind:?}"));
     let enabled = shape.registry().objects().filter(|object| kind.is_enabled_on(object));
     for object in enabled.filter(|object| shape.allows(object.id, Action::Read)) {
-        let field = page::field(name, &connection).doc("Newest first.").resolve_all(move |batch| list(batch, kind));
+        let field =
+            page::field(name, &connection).doc("Newest first.").resolve_all(move |batch| list(batch, kind));
         api.object(&object.names.ty).field(field);
         writable |= shape.allows(object.id, Action::Update) || shape.allows(object.id, Action::Delete);
     }
@@ -70,7 +89,12 @@ async fn attach(call: Call) -> Result<Json> {
     let upload = call.raw("file").as_u64().and_then(|index| call.uploads.get(usize::try_from(index).ok()?));
     let upload = upload.ok_or_else(|| Error::bad_input("file: send it in a GraphQL multipart request"))?;
     let content_type = upload.content_type.as_deref();
-    Ok(describe(&call.session.attach(call.id("recordId"), &upload.name, content_type, upload.content.to_vec()).await?))
+    Ok(describe(
+        &call
+            .session
+            .attach(call.id("recordId"), &upload.name, content_type, upload.content.to_vec())
+            .await?,
+    ))
 }
 
 async fn delete(call: Call, kind: AnnexKind) -> Result<Json> {

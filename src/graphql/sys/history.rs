@@ -29,7 +29,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 
     let tracked = shape.registry().objects().filter(|object| object.features.history);
     for object in tracked.filter(|object| shape.allows(object.id, Action::Read)) {
-        api.object(&object.names.ty).field(page::field("_history", &changes).doc("Newest first.").resolve_all(history));
+        api.object(&object.names.ty)
+            .field(page::field("_history", &changes).doc("Newest first.").resolve_all(history));
     }
     if shape.has(Capability::ReadAudit) {
         let log = field("auditLog", &changes).doc("Newest first.").arg("recordId", "ID").arg("actorId", "ID");
@@ -67,7 +68,8 @@ async fn erase(call: Call) -> Result<Json> {
 }
 
 fn describe(logged: &Logged) -> (String, Json) {
-    let fields = logged.fields.iter().map(|(field, from, to)| json!({ "field": field, "from": from, "to": to }));
+    let fields =
+        logged.fields.iter().map(|(field, from, to)| json!({ "field": field, "from": from, "to": to }));
     let node = json!({
         "id": logged.id,
         "at": logged.at,

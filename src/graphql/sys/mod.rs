@@ -15,7 +15,11 @@ mod views;
 mod activities;
 mod annexes;
 mod history;
+mod keys;
+mod me;
 mod page;
+mod roles;
+mod search;
 
 use serde_json::json;
 

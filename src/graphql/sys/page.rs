@@ -9,7 +9,8 @@ use crate::value::Json;
 
 /// Declares the connection of a type, and gives the type of a field that returns it.
 pub(super) fn declare(api: &mut Builder<'_>, node: &str) -> String {
-    api.object(format!("{node}Connection")).fields(&[("nodes", &format!("[{node}!]!")), ("pageInfo", "PageInfo!")]);
+    api.object(format!("{node}Connection"))
+        .fields(&[("nodes", &format!("[{node}!]!")), ("pageInfo", "PageInfo!")]);
     format!("{node}Connection!")
 }
 
@@ -34,7 +35,9 @@ impl Page {
     }
 
     pub fn after<T>(&self, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
-        let parse = |cursor| parse(cursor).ok_or_else(|| Error::bad_input("after: this is not a cursor of this list"));
+        let parse = |cursor| {
+            parse(cursor).ok_or_else(|| Error::bad_input("after: this is not a cursor of this list"))
+        };
         self.after.as_deref().map(parse).transpose()
     }
 

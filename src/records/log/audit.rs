@@ -41,11 +41,15 @@ impl Session {
         let readable = objects.into_iter().filter(|object| self.caller.shape.allows(*object, Action::Read));
         let readable: Vec<_> = readable.filter_map(|object| self.caller.registry().find(object)).collect();
         for object in readable {
-            let own: Vec<&Entry> = entries.iter().filter(|entry| entry.record_of(object.id).is_some()).collect();
+            let own: Vec<&Entry> =
+                entries.iter().filter(|entry| entry.record_of(object.id).is_some()).collect();
             let mut states: Vec<_> = own.iter().map(|entry| entry.states(object)).collect();
             self.hide(object, states.as_flattened_mut()).await?;
-            let visible = own.into_iter().zip(&states).filter(|(_, states)| states.iter().any(Option::is_some));
-            found.extend(visible.filter_map(|(entry, states)| Logged::of_record(entry, object, states, entry.id)));
+            let visible =
+                own.into_iter().zip(&states).filter(|(_, states)| states.iter().any(Option::is_some));
+            found.extend(
+                visible.filter_map(|(entry, states)| Logged::of_record(entry, object, states, entry.id)),
+            );
         }
         // A hidden actor must not be found by asking for their changes.
         found.retain(|logged| search.actor.is_none() || logged.actor.is_some());
@@ -58,7 +62,8 @@ fn other(entry: &Entry, subject: &str, key: &str) -> Logged {
     let states = [&entry.before, &entry.after];
     let names: indexmap::IndexSet<&String> = states.into_iter().flatten().flat_map(JsonMap::keys).collect();
     let change = |name: &String| {
-        let [from, to] = states.map(|state| state.as_ref().and_then(|state| state.get(name)).unwrap_or(&Json::Null));
+        let [from, to] =
+            states.map(|state| state.as_ref().and_then(|state| state.get(name)).unwrap_or(&Json::Null));
         (from != to).then(|| (name.clone(), from.clone(), to.clone()))
     };
     Logged {

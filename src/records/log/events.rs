@@ -22,14 +22,16 @@ pub(crate) struct Event {
 
 impl Session {
     pub async fn events(&self, object: &Object, filter: &Filter, entries: &[Entry]) -> Result<Vec<Event>> {
-        let entries: Vec<&Entry> = entries.iter().filter(|entry| entry.record_of(object.id).is_some()).collect();
+        let entries: Vec<&Entry> =
+            entries.iter().filter(|entry| entry.record_of(object.id).is_some()).collect();
         let whole: Vec<[Option<Record>; 2]> = entries.iter().map(|entry| entry.states(object)).collect();
         let mut seen = whole.clone();
         self.hide(object, seen.as_flattened_mut()).await?;
 
         // A hidden state matches nothing, so the filter is tried on the others alone.
         let states = whole.as_flattened().iter().zip(seen.as_flattened());
-        let visible: Vec<&Record> = states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
+        let visible: Vec<&Record> =
+            states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
         let matches = match filter {
             Filter::All(filters) if filters.is_empty() => vec![true; visible.len()],
             _ => self.matches(object, &visible, filter).await?,
@@ -38,7 +40,8 @@ impl Session {
 
         let mut events = Vec::new();
         for ((entry, [before, after]), seen) in entries.into_iter().zip(whole).zip(&seen) {
-            let [was_in, is_in] = seen.each_ref().map(|state| state.is_some() && matches.next() == Some(true));
+            let [was_in, is_in] =
+                seen.each_ref().map(|state| state.is_some() && matches.next() == Some(true));
             let Some(id) = after.as_ref().or(before.as_ref()).map(|record| record.id) else { continue };
             let changed = differences(object, seen).map(|field| field.graphql_name.clone());
             let changed_fields: Vec<String> = if is_in { changed.collect() } else { Vec::new() };
@@ -48,7 +51,13 @@ impl Session {
                 (ChangeKind::Updated, true, false) => ChangeKind::Left,
                 (kind, ..) => kind,
             };
-            events.push(Event { position: entry.position, kind, id, record: after.filter(|_| is_in), changed_fields });
+            events.push(Event {
+                position: entry.position,
+                kind,
+                id,
+                record: after.filter(|_| is_in),
+                changed_fields,
+            });
         }
         Ok(events)
     }

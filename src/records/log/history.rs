@@ -59,7 +59,12 @@ impl Session {
         self.caller.require(Capability::ManageAccess)?;
         let erased = changes::erase(&self.conn, self.caller.tenant.id, record).await?;
         if erased > 0 {
-            self.audit(Subject::History, &record.to_string(), Some(serde_json::json!({ "changes": erased })), None);
+            self.audit(
+                Subject::History,
+                &record.to_string(),
+                Some(serde_json::json!({ "changes": erased })),
+                None,
+            );
         }
         Ok(erased)
     }

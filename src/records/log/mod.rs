@@ -85,7 +85,10 @@ fn value(state: &Option<Record>, field: FieldId) -> &Value {
 }
 
 /// The fields that differ between two states, other than those that every change sets.
-fn differences<'a>(object: &'a Object, [before, after]: &'a [Option<Record>; 2]) -> impl Iterator<Item = &'a Field> {
+fn differences<'a>(
+    object: &'a Object,
+    [before, after]: &'a [Option<Record>; 2],
+) -> impl Iterator<Item = &'a Field> {
     let fields = object.fields.values().map(|field| &**field).filter(|field| !field.id.is_built_in());
     fields.filter(move |field| value(before, field.id) != value(after, field.id))
 }

@@ -30,7 +30,8 @@ impl<'a> Sight<'a> {
     /// `answers` say whether each of the rules holds. None if the whole record is hidden.
     pub fn apply(&self, mut record: Record, answers: &[bool]) -> Option<Record> {
         let holds = |rule: &Rule| {
-            *rule == Rule::Always || self.rules.iter().zip(answers).any(|(asked, holds)| *holds && *asked == rule)
+            *rule == Rule::Always
+                || self.rules.iter().zip(answers).any(|(asked, holds)| *holds && *asked == rule)
         };
         for field in self.object.fields.keys() {
             if !holds(self.shape.cells(self.object.id, *field, Action::Read)) {

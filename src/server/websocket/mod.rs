@@ -79,7 +79,8 @@ pub(super) async fn upgrade(server: Arc<Server>, request: Request) -> Response {
     head.headers.insert(header::SEC_WEBSOCKET_PROTOCOL, HeaderValue::from_static(PROTOCOL));
     let protocol = GraphQLProtocol::from_request_parts(&mut head, &()).await.ok();
     let Some(protocol) = protocol.filter(|_| upgrade.selected_protocol().is_some()) else {
-        let refusal = Refusal::with(StatusCode::BAD_REQUEST, "A WebSocket needs the protocol graphql-transport-ws");
+        let refusal =
+            Refusal::with(StatusCode::BAD_REQUEST, "A WebSocket needs the protocol graphql-transport-ws");
         return Reply::refused(refusal, id.as_str()).into_http(Media::Json, &id);
     };
     let authorization = head.headers.remove(header::AUTHORIZATION);
@@ -108,7 +109,8 @@ async fn serve(
     });
     let incoming = stream.by_ref().filter_map(|message| socket.receive(message));
     let outgoing = sink::unfold((), |(), message| socket.deliver(message));
-    let served = GraphQLWebSocket::new_with_pair(outgoing, incoming, Operations::new(socket.clone()), protocol);
+    let served =
+        GraphQLWebSocket::new_with_pair(outgoing, incoming, Operations::new(socket.clone()), protocol);
     let mut closing = socket.closing.subscribe();
     tokio::select! {
         () = served.serve() => {}
@@ -139,14 +141,16 @@ impl Socket {
     fn close(&self, code: Close, reason: &str) {
         // A close frame has room for 123 bytes.
         let reason = reason.get(..reason.floor_char_boundary(123)).unwrap_or_default();
-        self.closing.send_if_modified(|first| first.is_none() && first.replace((code, reason.to_owned())).is_none());
+        self.closing
+            .send_if_modified(|first| first.is_none() && first.replace((code, reason.to_owned())).is_none());
     }
 
     /// Fails if the client is gone, or has stopped reading.
     async fn send(&self, message: Message) -> Result<(), ()> {
         let stall = Duration::from_millis(self.server.parts.settings.limits.socket_stall_ms);
         let sent = timeout(stall, async { self.sink.lock().await.send(message).await }).await;
-        let sent = sent.map_err(|_| self.close(Close::TooSlow, "The client has fallen behind (limits.socket_stall_ms)"));
+        let sent = sent
+            .map_err(|_| self.close(Close::TooSlow, "The client has fallen behind (limits.socket_stall_ms)"));
         sent?.map_err(drop)
     }
 

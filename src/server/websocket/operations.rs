@@ -50,7 +50,8 @@ impl Executor for Operations {
         let (starting, started) = oneshot::channel();
         let previous = self.started.lock().unwrap_or_else(PoisonError::into_inner).replace(started);
         let (socket, (results, mut received)) = (self.socket.clone(), mpsc::channel(1));
-        let is_one_too_many = socket.operations().len() > socket.server.parts.settings.limits.socket_subscriptions;
+        let is_one_too_many =
+            socket.operations().len() > socket.server.parts.settings.limits.socket_subscriptions;
         // In a task of its own, a transaction does not wait for a client that has stopped reading.
         let task = AbortOnDropHandle::new(tokio::spawn(async move {
             if let Some(previous) = previous {
@@ -58,7 +59,8 @@ impl Executor for Operations {
             }
             let message: Json = serde_json::from_str(&request.query).unwrap_or_default();
             let outcome = match is_one_too_many {
-                true => Err(socket.refusal(Error::limit("socket_subscriptions", "The socket has too many operations"))),
+                true => Err(socket
+                    .refusal(Error::limit("socket_subscriptions", "The socket has too many operations"))),
                 false => socket.run(message["payload"].clone(), starting, &results).await,
             };
             if let Err(refusal) = outcome {
@@ -76,7 +78,12 @@ impl Executor for Operations {
 
 impl Socket {
     /// Sends each response to `results`. An error ends the operation without one.
-    async fn run(&self, payload: Json, starting: oneshot::Sender<()>, results: &mpsc::Sender<Bytes>) -> Result<(), Response> {
+    async fn run(
+        &self,
+        payload: Json,
+        starting: oneshot::Sender<()>,
+        results: &mpsc::Sender<Bytes>,
+    ) -> Result<(), Response> {
         let (server, parts) = (&self.server, &self.server.parts);
         let limits = &parts.settings.limits;
         let credential = self.credential.get().cloned().flatten();
@@ -88,7 +95,9 @@ impl Socket {
         };
         let (principal, request) = admit.await.map_err(|error| self.refusal(error))?;
         let late = |_| self.refusal(limits.out_of_time());
-        let subscription = timeout(limits.request_time(), parts.feed.subscribe(credential, &request)).await.map_err(late)??;
+        let subscription = timeout(limits.request_time(), parts.feed.subscribe(credential, &request))
+            .await
+            .map_err(late)??;
         drop(starting);
 
         let Some(mut subscription) = subscription else {

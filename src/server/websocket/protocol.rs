@@ -62,8 +62,12 @@ impl Socket {
                 // async-graphql would spoil the numbers among the variables, so it carries the message as text.
                 Some(json!({ "type": "subscribe", "id": id, "payload": { "query": message.to_string() } }))
             }
-            (Some("complete"), Some(id)) => self.operations().remove(id).map(|_| json!({ "type": "complete", "id": id })),
-            _ => return Err((Close::BadMessage, "The message is not one of graphql-transport-ws".to_owned())),
+            (Some("complete"), Some(id)) => {
+                self.operations().remove(id).map(|_| json!({ "type": "complete", "id": id }))
+            }
+            _ => {
+                return Err((Close::BadMessage, "The message is not one of graphql-transport-ws".to_owned()));
+            }
         })
     }
 
@@ -73,10 +77,16 @@ impl Socket {
         }
         // Clients differ in whether they nest it under `headers`.
         let entries = [payload, &payload["headers"]].into_iter().filter_map(Json::as_object).flatten();
-        let given = entries.filter(|(key, _)| key.eq_ignore_ascii_case("authorization")).find_map(|(_, value)| value.as_str());
+        let given = entries
+            .filter(|(key, _)| key.eq_ignore_ascii_case("authorization"))
+            .find_map(|(_, value)| value.as_str());
         let header = self.authorization.as_ref().map(|header| header.to_str().unwrap_or_default());
         let refused = |error: Error| {
-            let code = if error.code() == ErrorCode::Unauthenticated { Close::Unauthenticated } else { Close::TryLater };
+            let code = if error.code() == ErrorCode::Unauthenticated {
+                Close::Unauthenticated
+            } else {
+                Close::TryLater
+            };
             (code, error.message().to_owned())
         };
         let credential = given.or(header).map(bearer).transpose().map_err(refused)?;
@@ -88,7 +98,9 @@ impl Socket {
     /// Sends what the client is to see of a message from async-graphql.
     pub(super) async fn deliver(&self, message: Message) -> Result<(), ()> {
         let completed = match &message {
-            Message::Text(text) if text.starts_with(r#"{"type":"complete""#) => serde_json::from_str::<Json>(text).ok(),
+            Message::Text(text) if text.starts_with(r#"{"type":"complete""#) => {
+                serde_json::from_str::<Json>(text).ok()
+            }
             _ => None,
         };
         let Some(id) = completed.as_ref().and_then(|completed| completed["id"].as_str()) else {
@@ -98,7 +110,8 @@ impl Socket {
         match state {
             Some(State::Running) => self.send(message).await,
             Some(State::Failed(errors)) => {
-                self.send(Message::text(json!({ "type": "error", "id": id, "payload": errors }).to_string())).await
+                self.send(Message::text(json!({ "type": "error", "id": id, "payload": errors }).to_string()))
+                    .await
             }
             // The client completed it, and expects no echo.
             None => Ok(()),

@@ -9,7 +9,8 @@ use crate::store::text::{bound, one_of, push};
 use crate::store::{Conn, Param};
 use crate::value::{JsonMap, ObjectId, Record, RecordId, TenantId};
 
-const COLUMNS: &str = "id, position, at, actor_id, object_id, record_id, version, subject, subject_key, before, after";
+const COLUMNS: &str =
+    "id, position, at, actor_id, object_id, record_id, version, subject, subject_key, before, after";
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -31,8 +32,15 @@ pub(crate) struct Entry {
 #[derive(Debug)]
 pub(crate) enum About {
     /// `version` is the record's last.
-    Record { object: ObjectId, id: RecordId, version: i64 },
-    Other { subject: String, key: String },
+    Record {
+        object: ObjectId,
+        id: RecordId,
+        version: i64,
+    },
+    Other {
+        subject: String,
+        key: String,
+    },
 }
 
 impl Entry {
@@ -63,7 +71,12 @@ pub(crate) struct Search {
 }
 
 /// Newest first.
-pub(crate) async fn search(conn: &Conn, tenant: TenantId, search: Search, limit: usize) -> Result<Vec<Entry>> {
+pub(crate) async fn search(
+    conn: &Conn,
+    tenant: TenantId,
+    search: Search,
+    limit: usize,
+) -> Result<Vec<Entry>> {
     let mut params = vec![Param::Int(tenant.0), Param::Int(search.before)];
     let mut rest = "tenant_id = $1 AND id < $2".to_owned();
     for (column, id) in [("record_id", search.record), ("actor_id", search.actor)] {
@@ -116,10 +129,13 @@ async fn select(conn: &Conn, rest: &str, params: Vec<Param>) -> Result<Vec<Entry
                 id: cell(5).as_id()?,
                 version: cell(6).as_int()?,
             },
-            None => About::Other { subject: cell(7).as_text()?.to_owned(), key: cell(8).as_text()?.to_owned() },
+            None => {
+                About::Other { subject: cell(7).as_text()?.to_owned(), key: cell(8).as_text()?.to_owned() }
+            }
         };
         let states = [cell(9).as_text(), cell(10).as_text()];
-        let [before, after] = states.map(|state| state.map(|text| serde_json::from_str(text).unwrap_or_default()));
+        let [before, after] =
+            states.map(|state| state.map(|text| serde_json::from_str(text).unwrap_or_default()));
         Some(Entry {
             id: cell(0).as_int()?,
             position: cell(1).as_int().unwrap_or(0),

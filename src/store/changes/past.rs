@@ -27,7 +27,10 @@ pub(crate) async fn judge(
         let mut tests = Vec::new();
         for record in records.iter().skip(answers.len()) {
             for rule in rules {
-                tests.push(format!("({}) IS TRUE", sql.rule(Source { object, place: Place::Memory(record) }, rule)?));
+                tests.push(format!(
+                    "({}) IS TRUE",
+                    sql.rule(Source { object, place: Place::Memory(record) }, rule)?
+                ));
             }
             if sql.bound().max(tests.len()) > PER_STATEMENT {
                 break;
@@ -55,7 +58,9 @@ pub(crate) async fn row(
         list.push(match *column {
             Column::Field(field) => sql.field(source, object.field(field)?)?,
             Column::Version => sql.param(Param::Int(record.version)),
-            Column::Can(action) => format!("({}) IS TRUE", sql.rule(source, caller.shape.rows(object.id, action))?),
+            Column::Can(action) => {
+                format!("({}) IS TRUE", sql.rule(source, caller.shape.rows(object.id, action))?)
+            }
         });
     }
     let visible = sql.rule(source, caller.shape.rows(object.id, Action::Read))?;

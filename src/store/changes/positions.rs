@@ -26,7 +26,10 @@ pub(crate) struct Ends {
 
 pub(crate) async fn ends(conn: &Conn, tenant: TenantId) -> Result<Ends> {
     let counter = |(object, field): (ObjectId, FieldId)| {
-        format!("(SELECT value FROM counters WHERE tenant_id = $1 AND object_id = {} AND field_id = {})", object.0, field.0)
+        format!(
+            "(SELECT value FROM counters WHERE tenant_id = $1 AND object_id = {} AND field_id = {})",
+            object.0, field.0
+        )
     };
     let sql = format!("SELECT {}, {}, ({} LIMIT 1)", counter(NEWEST), counter(EXPIRED), unnumbered(conn));
     let rows = conn.query(bound(conn.dialect(), &sql, vec![Param::Int(tenant.0)])).await?;
@@ -66,7 +69,12 @@ pub(crate) async fn number_all(database: &Database, tenant: TenantId) -> Result<
 }
 
 /// Drops the oldest entries, up to the first that is not older than `cutoff`.
-pub(crate) async fn expire(database: &Database, tenant: TenantId, ends: Ends, cutoff: Timestamp) -> Result<()> {
+pub(crate) async fn expire(
+    database: &Database,
+    tenant: TenantId,
+    ends: Ends,
+    cutoff: Timestamp,
+) -> Result<()> {
     let (dialect, mut expired) = (database.dialect(), ends.expired);
     while expired < ends.newest {
         let kept = "SELECT position FROM changes WHERE tenant_id = $1 AND position > $2 AND position <= $3 \

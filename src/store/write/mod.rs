@@ -62,9 +62,9 @@ pub(crate) fn apply(conn: &Conn, caller: &Caller, object: &Object, changes: &[Ch
             rows::update(dialect, tenant, object, changes)?.into_iter().for_each(|update| conn.defer(update));
         }
         Some(Change::Delete(_)) => {
- conn.defer(rows::delete(dialect, tenant, object, changes));
- annexes::forget(conn, tenant, &rows::ids(changes));
- }
+            conn.defer(rows::delete(dialect, tenant, object, changes));
+            annexes::forget(conn, tenant, &rows::ids(changes));
+        }
     }
     for field in object.fields.values().filter(|field| field.is_mirrored()) {
         let old = holding(changes, field, Change::before);

@@ -1,0 +1,88 @@
+//! Cursors.
+
+use std::collections::BTreeMap;
+
+use futures_util::future::{join, join_all};
+
+use super::*;
+use crate::support::{TestClock, eventually};
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_client_that_keeps_reconnecting_sees_every_change_once_and_in_order() {
+    const WRITERS: usize = 6;
+    const ROUNDS: usize = 20;
+    let app = App::start(&FILES).await;
+    let second = app.second().await;
+    let clients = [app.owner(), app.owner().on(&second)];
+    let query = "subscription($after: String) { event: ticketChanged(after: $after) { id cursor record { _version } } }";
+    let mut socket = Socket::listen(&clients[0], query, json!({})).await;
+    let shared = create(&clients[0], "Ticket", json!({})).await;
+
+    // Transactions of differing lengths commit in another order than they write.
+    let write = async |writer: usize| {
+        let client = &clients[writer % 2];
+        let both = "mutation($id: ID!, $name: String) { createTicket(input: {}) { id } updateTicket(id: $id, input: {name: $name}) { id } }";
+        for round in 0..ROUNDS {
+            client.data(both, json!({ "id": shared, "name": format!("{writer} {round}") })).await;
+            create(client, "Ticket", json!({})).await;
+        }
+    };
+    let read = async {
+        let mut versions: BTreeMap<String, Vec<u64>> = BTreeMap::new();
+        for count in 1..=1 + WRITERS * ROUNDS * 3 {
+            let event = socket.event().await;
+            versions
+                .entry(event["id"].to_string())
+                .or_default()
+                .push(event["record"]["_version"].as_u64().unwrap());
+            if count % 11 == 0 {
+                socket =
+                    Socket::listen(&clients[count % 2], query, json!({ "after": event["cursor"] })).await;
+            }
+        }
+        versions
+    };
+    let (_, mut versions) = join(join_all((0..WRITERS).map(write)), read).await;
+    assert_eq!(
+        versions.remove(&json!(shared).to_string()).unwrap(),
+        (1..=1 + (WRITERS * ROUNDS) as u64).collect::<Vec<_>>()
+    );
+    assert_eq!(versions.len(), WRITERS * ROUNDS * 2);
+    let last = create(&clients[1], "Ticket", json!({})).await;
+    assert_eq!(socket.event().await["id"], last);
+}
+
+#[tokio::test]
+async fn a_cursor_outlives_a_restart_and_an_erasure_but_not_the_retention() {
+    let clock = TestClock::at("2026-01-01T00:00:00Z");
+    let app =
+        App::builder().files(&FILES).clock(&clock).settings(|s| s.changes.retention_days = 1).start().await;
+    let mut socket = Socket::listen(&app.owner(), CHANGES, json!({})).await;
+    create(&app.owner(), "Ticket", json!({ "name": "seen" })).await;
+    let after = json!({ "after": socket.event().await["cursor"] });
+    let erased = create(&app.owner(), "Ticket", json!({ "name": "erased" })).await;
+    create(&app.owner(), "Ticket", json!({ "name": "missed" })).await;
+    app.owner().data("mutation($id: ID!) { sysEraseHistory(recordId: $id) }", json!({ "id": erased })).await;
+
+    let app = app.restart(&[]).await;
+    assert_eq!(Socket::listen(&app.owner(), CHANGES, after.clone()).await.brief().await[1], "missed");
+
+    clock.set("2026-01-03T00:00:00Z");
+    let app = app.restart(&[]).await;
+    let refused = eventually("the cursor expires", async || {
+        let message = Socket::listen(&app.owner(), CHANGES, after.clone()).await.receive().await;
+        (message["type"] == "error").then_some(message)
+    });
+    assert_eq!(refused.await["payload"][0]["extensions"]["code"], "CURSOR_EXPIRED");
+}
+
+#[tokio::test]
+async fn text_that_is_no_cursor_is_refused() {
+    let app = App::start(&FILES).await;
+    for after in ["", "nonsense", "f_________8", "__________8"] {
+        assert_eq!(
+            Socket::listen(&app.owner(), CHANGES, json!({ "after": after })).await.error().await,
+            "BAD_USER_INPUT"
+        );
+    }
+}
