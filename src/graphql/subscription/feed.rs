@@ -55,7 +55,7 @@ pub(super) struct Stretch<Items> {
 
 impl Feed {
     pub fn new(engine: Engine, clock: Arc<dyn Clock>) -> Self {
-        let shapes = engine.services.records.settings.cache.schemas;
+        let shapes = engine.services.records.settings.cache.tenants;
         Self(Arc::new(Shared {
             engine,
             clock,

@@ -67,5 +67,5 @@ fn names_user(rule: &Rule) -> bool {
 }
 
 fn reads_user(expr: &Expr) -> bool {
-    expr.contains(&|node| node.kind == Kind::CurrentUser)
+    expr.contains(&|node| matches!(node.kind, Kind::Actor(_)))
 }

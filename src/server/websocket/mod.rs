@@ -7,6 +7,7 @@ mod operations;
 mod protocol;
 
 use std::collections::HashMap;
+use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -16,7 +17,7 @@ use axum::extract::{FromRequestParts, Request};
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream::SplitSink;
-use futures_util::{SinkExt, StreamExt, sink};
+use futures_util::{Sink, SinkExt, StreamExt, sink};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
@@ -107,8 +108,9 @@ async fn serve(
         sink: sink.into(),
         closing: watch::Sender::default(),
     });
-    let incoming = stream.by_ref().filter_map(|message| socket.receive(message));
-    let outgoing = sink::unfold((), |(), message| socket.deliver(message));
+    let incoming = stream.by_ref().filter_map(|message| socket.receive(message)).boxed();
+    let outgoing: Pin<Box<dyn Sink<Message, Error = ()> + Send>> =
+        Box::pin(sink::unfold((), |(), message| socket.deliver(message)));
     let served =
         GraphQLWebSocket::new_with_pair(outgoing, incoming, Operations::new(socket.clone()), protocol);
     let mut closing = socket.closing.subscribe();
