@@ -1,25 +1,21 @@
 //! The system API: one file for each topic, declaring its types together with their resolvers.
 
+mod activities;
+mod annexes;
 mod attributes;
 mod dashboards;
 mod extend;
+mod history;
 mod keys;
 mod me;
 mod objects;
+mod page;
 mod pages;
 mod role_edits;
 mod roles;
 mod search;
 mod sync_log;
 mod views;
-mod activities;
-mod annexes;
-mod history;
-mod keys;
-mod me;
-mod page;
-mod roles;
-mod search;
 
 use serde_json::json;
 
@@ -33,6 +29,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     extend::declare(api);
     activities::declare(api);
     annexes::declare(api);
+    dashboards::declare(api);
     history::declare(api);
     keys::declare(api);
     me::declare(api);
