@@ -1,6 +1,8 @@
 //! Plinth's behaviour, through its public surface. One binary, since each costs a link.
 #![allow(dead_code, unused_imports)]
 
+mod annexes;
+mod audit;
 mod data;
 mod database;
 mod extend;
@@ -8,11 +10,6 @@ mod graphql;
 mod leaks;
 mod reads;
 mod server;
-mod annexes;
-mod audit;
-mod graphql;
-mod leaks;
-mod reads;
 mod subscriptions;
 mod support;
 mod write;

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use futures_util::FutureExt;
+use futures_util::{FutureExt, TryFutureExt};
 use jiff::SignedDuration;
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
@@ -14,10 +14,11 @@ use tokio_util::sync::CancellationToken;
 
 use super::{Events, cursor, sharing};
 use crate::access::Shape;
+use crate::catalog::Change;
 use crate::error::Result;
 use crate::graphql::{Engine, Services};
 use crate::store::changes::{self, Ends, Entry};
-use crate::store::{Channel, Database};
+use crate::store::{Channel, Database, tenants};
 use crate::value::{Clock, Fingerprint, TenantId};
 
 /// How often the log is looked at without a wake-up, which can be lost.
@@ -39,11 +40,19 @@ pub(crate) struct Feed(Arc<Shared>);
 struct Shared {
     engine: Engine,
     clock: Arc<dyn Clock>,
-    /// The newest position of each tenant that has subscribers.
-    newest: Mutex<HashMap<TenantId, watch::Sender<i64>>>,
+    followed: Mutex<HashMap<TenantId, Followed>>,
     entries: Cache<(TenantId, i64), Stretch<Arc<[Entry]>>>,
     rendered: Cache<(Fingerprint, i64), Stretch<Events>>,
     personal: moka::sync::Cache<Fingerprint, bool>,
+}
+
+/// A tenant that has subscribers.
+#[derive(Default)]
+struct Followed {
+    /// How far they may read.
+    newest: watch::Sender<i64>,
+    /// The tenant's version of keys and assignments when that last moved.
+    access_version: i64,
 }
 
 /// What follows some position, as far as `through`.
@@ -59,7 +68,7 @@ impl Feed {
         Self(Arc::new(Shared {
             engine,
             clock,
-            newest: Mutex::default(),
+            followed: Mutex::default(),
             entries: cache(|entry: &Entry| entry.bytes),
             rendered: cache(bytes::Bytes::len),
             personal: moka::sync::Cache::new(shapes),
@@ -85,24 +94,24 @@ impl Feed {
 
     /// The log's ends now, and its newest position from now on.
     pub(super) async fn follow(&self, tenant: TenantId) -> Result<(Ends, watch::Receiver<i64>)> {
-        let newest = self.followed().entry(tenant).or_default().subscribe();
+        let newest = self.followed().entry(tenant).or_default().newest.subscribe();
         let ends = changes::number_all(self.database(), tenant).await?;
-        self.announce(tenant, ends);
+        self.announce(tenant, ends).await?;
         Ok((ends, newest))
     }
 
     /// The entries after `position`, which must be behind the newest.
     pub(super) async fn entries(&self, tenant: TenantId, position: i64) -> Result<Stretch<Arc<[Entry]>>> {
         let read = async {
-            let newest = self.followed().get(&tenant).map_or(position, |newest| *newest.borrow());
+            let newest = self.newest(tenant).max(position);
             let conn = self.database().read(Some(tenant));
-            let entries = changes::since(&conn, tenant, position, STRETCH).await?;
+            let entries = changes::between(&conn, tenant, position, newest, STRETCH).await?;
             let last = entries.last().map_or(position, |entry| entry.position);
             // Entries are missing where a history was erased, or where the log has been trimmed meanwhile.
             if entries.first().is_none_or(|first| first.position > position + 1) {
                 cursor::check(position, changes::ends(&conn, tenant).await?)?;
             }
-            let through = if entries.len() == STRETCH { last } else { last.max(newest) };
+            let through = if entries.len() == STRETCH { last } else { newest };
             Ok::<_, crate::Error>(Stretch { items: entries.into(), through })
         };
         self.0.entries.try_get_with((tenant, position), read).await.map_err(Arc::unwrap_or_clone)
@@ -132,7 +141,7 @@ impl Feed {
             }
             let tenants: Vec<TenantId> = {
                 let mut followed = self.followed();
-                followed.retain(|_, newest| newest.receiver_count() > 0);
+                followed.retain(|_, followed| followed.newest.receiver_count() > 0);
                 followed
                     .keys()
                     .copied()
@@ -141,11 +150,9 @@ impl Feed {
             };
             due.clear();
             for tenant in tenants {
-                match changes::number(self.database(), tenant).await {
-                    Ok(ends) => {
-                        self.announce(tenant, ends);
-                        due.extend(ends.pending.then_some(Some(tenant)));
-                    }
+                let numbered = changes::number(self.database(), tenant);
+                match numbered.and_then(|ends| self.announce(tenant, ends).map_ok(move |()| ends)).await {
+                    Ok(ends) => due.extend(ends.pending.then_some(Some(tenant))),
                     Err(error) => tracing::debug!(%error, "The change log could not be read"),
                 }
             }
@@ -175,15 +182,36 @@ impl Feed {
         Ok(())
     }
 
-    fn announce(&self, tenant: TenantId, ends: Ends) {
-        if let Some(newest) = self.followed().get(&tenant) {
-            newest
-                .send_if_modified(|newest| std::mem::replace(newest, ends.newest.max(*newest)) < ends.newest);
+    /// Lets subscribers read on. Roles and keys that changed before these entries, perhaps through another
+    /// gateway, take effect first.
+    async fn announce(&self, tenant: TenantId, ends: Ends) -> Result<()> {
+        if ends.newest <= self.newest(tenant) {
+            return Ok(());
         }
+        let catalog = &self.services().catalog;
+        let Some(stored) = tenants::find(&self.database().read(Some(tenant)), tenant).await? else {
+            return Ok(());
+        };
+        let cached = catalog.system(tenant).await?;
+        if cached.tenant.schema_version < stored.schema_version {
+            catalog.refresh(&cached).await?;
+        }
+        if let Some(followed) = self.followed().get_mut(&tenant) {
+            if followed.access_version < stored.access_version {
+                followed.access_version = stored.access_version;
+                catalog.announce(Change::Access(tenant));
+            }
+            followed.newest.send_modify(|newest| *newest = ends.newest.max(*newest));
+        }
+        Ok(())
     }
 
-    fn followed(&self) -> MutexGuard<'_, HashMap<TenantId, watch::Sender<i64>>> {
-        self.0.newest.lock().unwrap_or_else(PoisonError::into_inner)
+    fn newest(&self, tenant: TenantId) -> i64 {
+        self.followed().get(&tenant).map_or(0, |followed| *followed.newest.borrow())
+    }
+
+    fn followed(&self) -> MutexGuard<'_, HashMap<TenantId, Followed>> {
+        self.0.followed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn database(&self) -> &Database {

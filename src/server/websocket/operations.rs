@@ -64,7 +64,7 @@ impl Executor for Operations {
                 false => socket.run(message["payload"].clone(), starting, &results).await,
             };
             if let Err(refusal) = outcome {
-                socket.fail(message["id"].as_str().unwrap_or_default(), &refusal);
+                socket.fail(message["id"].as_str().unwrap_or_default(), &refusal).await;
             }
         }));
         stream::poll_fn(move |context| {
@@ -124,10 +124,12 @@ impl Socket {
         Response::refusal(error, self.id.as_str())
     }
 
-    fn fail(&self, id: &str, refusal: &Response) {
+    async fn fail(&self, id: &str, refusal: &Response) {
         let body: Json = serde_json::from_slice(&refusal.body).unwrap_or_default();
         if refusal.codes.contains(&ErrorCode::Unauthenticated) {
             self.close(Close::Unauthenticated, body["errors"][0]["message"].as_str().unwrap_or_default());
+            // Left open, the operation is one that the client sends again when it reconnects.
+            return std::future::pending().await;
         }
         if let Some(state) = self.operations().get_mut(id) {
             *state = State::Failed(body["errors"].clone());

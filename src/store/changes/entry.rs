@@ -106,10 +106,16 @@ pub(crate) async fn history(
     select(conn, &rest, params).await
 }
 
-/// The entries that follow a position, in order.
-pub(crate) async fn since(conn: &Conn, tenant: TenantId, position: i64, limit: usize) -> Result<Vec<Entry>> {
-    let rest = format!("tenant_id = $1 AND position > $2 ORDER BY position LIMIT {limit}");
-    select(conn, &rest, vec![Param::Int(tenant.0), Param::Int(position)]).await
+/// The entries past one position and up to another, in order.
+pub(crate) async fn between(
+    conn: &Conn,
+    tenant: TenantId,
+    after: i64,
+    through: i64,
+    limit: usize,
+) -> Result<Vec<Entry>> {
+    let rest = format!("tenant_id = $1 AND position > $2 AND position <= $3 ORDER BY position LIMIT {limit}");
+    select(conn, &rest, [tenant.0, after, through].map(Param::Int).to_vec()).await
 }
 
 /// Removes a record's changes, and says how many there were.

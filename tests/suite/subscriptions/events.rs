@@ -116,3 +116,12 @@ async fn subscribers_with_the_same_operation_and_grants_share_the_work() {
     }
     assert_eq!(renderings.len(), 1, "{renderings:?}");
 }
+
+#[tokio::test]
+async fn the_documented_example_runs_on_the_demo() {
+    let example = include_str!("../../../docs/subscriptions.md").split("```").nth(1).unwrap();
+    let app = App::demo().await;
+    let mut socket = Socket::listen(&app.owner(), example.strip_prefix("graphql").unwrap(), json!({})).await;
+    create(&app.owner(), "Account", json!({ "name": "Acme", "industry": "FINANCE" })).await;
+    assert_eq!(socket.receive().await["payload"]["data"]["accountChanged"]["record"]["name"], "Acme");
+}

@@ -33,11 +33,12 @@ async fn hidden_rows_and_fields_send_nothing() {
 }
 
 #[tokio::test]
-async fn a_change_of_roles_holds_from_the_next_event() {
+async fn a_change_of_roles_holds_from_the_next_event_on_any_gateway() {
     let app = App::start(&FILES).await;
     let (owner, user) = (app.owner(), app.user("user@example.com", &["agent", "member"]).await);
     let revoke = "mutation($id: ID!, $role: String!) { sysRevokeRole(userId: $id, role: $role) { id } }";
-    let mut socket = Socket::listen(&user, CHANGES, json!({})).await;
+    let second = app.second().await;
+    let mut socket = Socket::listen(&user.on(&second), CHANGES, json!({})).await;
     create(&owner, "Ticket", json!({ "name": "anyone's" })).await;
     assert_eq!(socket.brief().await[1], "anyone's");
 
