@@ -172,3 +172,13 @@ async fn activities_merge_the_readable_activities_and_tasks() {
     assert_eq!(list(&viewer, &deal, "_activities", "_label", &Json::Null).await["nodes"], second["nodes"]);
     assert_eq!(list(&rep, &deal, "_activities", "_label", &Json::Null).await["nodes"], json!([]));
 }
+
+#[tokio::test]
+async fn they_go_with_their_object() {
+    let app =
+        App::start(&[("d.object.yml", "{ name: deal, runtime: true, features: { enableNotes: true } }")])
+            .await;
+    note(&app.owner(), &create(&app.owner(), "Deal", json!({})).await, "a").await;
+    app.owner().data(r#"mutation { sysDeleteObject(name: "deal") }"#, json!({})).await;
+    assert!(app.site.sql("SELECT text FROM annexes").await.is_empty());
+}

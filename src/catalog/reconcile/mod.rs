@@ -14,7 +14,7 @@ use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Field, Object, Registry};
 use crate::store::values::Stored;
-use crate::store::{Conn, ddl, mirror, search};
+use crate::store::{Conn, annexes, ddl, mirror, search};
 use crate::value::{FieldId, ObjectId};
 
 /// How many offending records a refusal shows.
@@ -82,6 +82,7 @@ impl<'a> Transition<'a> {
         if pass == Pass::Apply {
             for gone in self.caller.registry().objects().filter(|old| self.after.find(old.id).is_none()) {
                 self.stored(gone).delete_all().await?;
+                annexes::clear(self.conn, self.caller.tenant.id, gone.id).await?;
                 self.unindex(gone.id, None).await?;
             }
         }

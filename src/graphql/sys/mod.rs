@@ -25,18 +25,17 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("Query").field(
         field("sys", "SysQuery!").doc("Metadata and administration.").resolve(|_| async { Ok(json!({})) }),
     );
-    dashboards::declare(api);
-    extend::declare(api);
     activities::declare(api);
     annexes::declare(api);
     dashboards::declare(api);
+    extend::declare(api);
     history::declare(api);
     keys::declare(api);
     me::declare(api);
     objects::declare(api);
     pages::declare(api);
-    roles::declare(api);
     role_edits::declare(api);
+    roles::declare(api);
     search::declare(api);
     sync_log::declare(api);
 }
