@@ -77,6 +77,13 @@ pub(crate) async fn versions(conn: &Conn) -> Result<Vec<(TenantId, Versions)>> {
     Ok((0..rows.len()).map(tenant).collect())
 }
 
+pub(crate) async fn versions_of(conn: &Conn, id: TenantId) -> Result<Versions> {
+    let sql = "SELECT schema_version, access_version FROM tenants WHERE id = $1";
+    let rows = conn.query(bound(conn.dialect(), sql, vec![Param::Int(id.0)])).await?;
+    let [schema, access] = [0, 1].map(|column| rows.get(0, column).as_int().unwrap_or(0));
+    Ok(Versions { schema, access })
+}
+
 fn decode(row: Model) -> Result<Tenant> {
     Ok(Tenant {
         id: TenantId(row.id),

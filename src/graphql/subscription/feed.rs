@@ -189,16 +189,14 @@ impl Feed {
             return Ok(());
         }
         let catalog = &self.services().catalog;
-        let Some(stored) = tenants::find(&self.database().read(Some(tenant)), tenant).await? else {
-            return Ok(());
-        };
+        let stored = tenants::versions_of(&self.database().read(Some(tenant)), tenant).await?;
         let cached = catalog.system(tenant).await?;
-        if cached.tenant.schema_version < stored.schema_version {
+        if cached.tenant.schema_version < stored.schema {
             catalog.refresh(&cached).await?;
         }
         if let Some(followed) = self.followed().get_mut(&tenant) {
-            if followed.access_version < stored.access_version {
-                followed.access_version = stored.access_version;
+            if followed.access_version < stored.access {
+                followed.access_version = stored.access;
                 catalog.announce(Change::Access(tenant));
             }
             followed.newest.send_modify(|newest| *newest = ends.newest.max(*newest));
