@@ -3,6 +3,7 @@
 mod admin;
 mod assembly;
 mod builder;
+mod check;
 
 use std::sync::Arc;
 

@@ -118,11 +118,11 @@ impl Problems {
         eprint!("{}", self.report(if colour { GraphicalTheme::unicode() } else { GraphicalTheme::none() }));
     }
 
-    fn report(&self, theme: GraphicalTheme) -> String {
+    fn report(&self, mut theme: GraphicalTheme) -> String {
+        (theme.characters.error, theme.characters.warning) = ("error:".into(), "warning:".into());
         let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
         let mut report = String::new();
         for problem in self.iter() {
-            report.push_str(if problem.is_error { "error:\n" } else { "warning:\n" });
             if handler.render_report(&mut report, problem).is_err() {
                 report.push_str(&problem.summary());
             }

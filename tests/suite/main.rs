@@ -8,6 +8,7 @@ mod database;
 mod extend;
 mod graphql;
 mod leaks;
+mod metadata;
 mod reads;
 mod server;
 mod subscriptions;
