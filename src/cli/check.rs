@@ -1,15 +1,10 @@
 //! `plinth check`.
 
-use std::sync::Arc;
-
 use clap::Args;
 
 use super::{Context, print};
-use crate::access::Shape;
-use crate::datasets;
 use crate::error::{Error, Result};
-use crate::graphql::Schemas;
-use crate::metadata::{Problems, Role};
+use crate::metadata::Problems;
 
 #[derive(Args)]
 pub(super) struct Command {
@@ -20,19 +15,11 @@ pub(super) struct Command {
 
 impl Command {
     pub async fn run(self, context: Context) -> Result<()> {
-        let application = context.builder().inspect()?.map_err(|problems| refusal(&problems))?;
-        let mut problems = application.warnings;
-        datasets::check(&application.files, &application.registry, &mut problems);
-        if problems.has_errors() {
-            return Err(refusal(&problems));
-        }
+        let (registry, problems) = context.builder().examine()?.map_err(|problems| refusal(&problems))?;
         problems.print();
         if self.deny_warnings && !problems.is_empty() {
             return Err(Error::bad_input(format!("found {}, and --deny-warnings is set", tally(&problems))));
         }
-        let registry = application.registry;
-        Schemas::new(Arc::new(context.settings))
-            .prove(&Shape::new(registry.clone(), &[Role::OWNER.to_owned()]))?;
         let fields =
             registry.objects().flat_map(|object| object.fields.keys()).filter(|id| !id.is_built_in());
         print(format_args!(

@@ -113,21 +113,25 @@ impl Claims {
     ) -> bool {
         for key in names {
             let (space, name) = &key;
-            let rival = match self.holder(&key) {
+            let (rival, origin) = match self.holder(&key) {
                 Some(rival) if Arc::ptr_eq(rival, holder) => continue,
                 // A client of the API, whose definitions have no place, is not told of the files.
-                Some(rival) => match holder.origin.path().and(rival.origin.location()) {
-                    Some(location) => format!("{} ({location})", rival.about),
-                    None => rival.about.clone(),
-                },
-                None if space.reserves(name) => "Plinth".to_owned(),
+                Some(rival) if holder.origin.path().is_none() => (
+                    rival.about.clone(),
+                    if self.inherited.is_none() { &rival.origin } else { &holder.origin },
+                ),
+                Some(rival) => {
+                    let location = rival.origin.location().map(|at| format!(" ({at})")).unwrap_or_default();
+                    (format!("{}{location}", rival.about), &holder.origin)
+                }
+                None if space.reserves(name) => ("Plinth".to_owned(), &holder.origin),
                 None => {
                     self.own.insert(key, holder.clone());
                     continue;
                 }
             };
             let (clash, hint) = space.clash(name);
-            problems.error(&holder.origin, format!("{} and {rival} {clash}", holder.about)).hint(hint);
+            problems.error(origin, format!("{} and {rival} {clash}", holder.about)).hint(hint);
             return false;
         }
         true

@@ -29,9 +29,15 @@ pub(super) fn humanized(name: &str) -> String {
 
 /// A lookup's name without its `_id`.
 pub(super) fn stem(name: &str) -> &str {
-    let endings = ["_id", "_ID", "_Id", " id", " ID", " Id", "Id", "ID"];
-    let stem = endings.iter().find_map(|ending| name.strip_suffix(ending));
-    stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
+    let Some(stem) = ["id", "Id", "ID"].iter().find_map(|ending| name.strip_suffix(ending)) else {
+        return name;
+    };
+    let is_camel =
+        !name.ends_with("id") && stem.ends_with(|c: char| !c.is_uppercase() || name.ends_with("Id"));
+    match stem.trim_end_matches(['_', ' ']) {
+        trimmed if !trimmed.is_empty() && (is_camel || trimmed != stem) => trimmed,
+        _ => name,
+    }
 }
 
 const UNCOUNTABLE: &[&str] = &[

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use include_dir::{Dir, DirEntry, include_dir};
 use miette::NamedSource;
 use serde::de::DeserializeOwned;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Content, parse, recover, text};
 use crate::error::{Error, Result};
@@ -138,12 +139,13 @@ impl File {
             problems.error(&nowhere, format!("cannot read {path}: {error}"));
             return None;
         }
-        let Some(text::Decoded { text, guess }) = text::decode(&bytes) else {
-            problems
-                .error(&nowhere, format!("{path} is not text in any known encoding"))
-                .hint("save it as UTF-8");
-            return None;
-        };
+        let text::Decoded { text, guess } = text::decode(&bytes)
+            .map_err(|line| {
+                problems
+                    .error(&nowhere, format!("{path}:{line} has a byte that is not text"))
+                    .hint("save the file as UTF-8")
+            })
+            .ok()?;
         if let Some(encoding) = guess {
             let first = text
                 .char_indices()
@@ -173,14 +175,17 @@ impl File {
     }
 
     fn definitions<T: DeserializeOwned>(&self, text: String, problems: &mut Problems) -> Vec<T> {
+        // macOS may save `é` as two characters, which no name or option written elsewhere would match.
+        let text = if text.is_ascii() { text } else { text.nfc().collect() };
         let is_json = self.path.to_lowercase().ends_with(".json");
         let source =
             Arc::new(NamedSource::new(&self.path, if is_json { parse::json_as_yaml(&text) } else { text }));
         let roots = parse::parse(source.inner()).unwrap_or_else(|error| {
+            let hint = error.hint(source.inner());
             let format = if is_json { "JSON" } else { "YAML" };
             problems
                 .error(&Origin::of_span(&source, error.span), format!("invalid {format}: {}", error.message))
-                .hint("check the indentation, quotes and brackets here and on the line above");
+                .hint(hint);
             Vec::new()
         });
         let nodes = roots.iter().flat_map(|root| match &root.content {

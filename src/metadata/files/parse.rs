@@ -19,6 +19,21 @@ pub(super) struct SyntaxError {
     pub span: Range<usize>,
 }
 
+impl SyntaxError {
+    /// Names the causes that cannot be seen in an editor.
+    pub fn hint(&self, text: &str) -> &'static str {
+        let line = text.bytes().take(self.span.start).filter(|byte| *byte == b'\n').count();
+        let near = || text.lines().skip(line.saturating_sub(1)).take(3);
+        if near().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
+            "indent with spaces, not tabs"
+        } else if near().any(|line| line.contains('\u{a0}')) {
+            "there is a no-break space on or beside this line; replace it with a plain one"
+        } else {
+            "check the indentation, quotes and brackets here and on the line above"
+        }
+    }
+}
+
 /// A node with the measures that it has once its aliases are expanded.
 #[derive(Clone)]
 struct Built {
@@ -47,7 +62,9 @@ pub(super) fn parse(text: &str) -> Result<Vec<Arc<Node>>, SyntaxError> {
     let mut expansion = 0;
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
-            let at = offset(error.marker());
+            // At the end of the text there is nothing to point at but its last character.
+            let last = text.trim_end().char_indices().last().map_or(0, |(at, _)| at);
+            let at = offset(error.marker()).min(last);
             SyntaxError { message: error.info().to_owned(), span: at..at }
         })?;
         let span = offset(&span.start)..offset(&span.end).max(offset(&span.start));

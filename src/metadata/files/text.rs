@@ -10,12 +10,12 @@ pub(super) struct Decoded {
     pub guess: Option<&'static str>,
 }
 
-/// None if the bytes are not text.
-pub(super) fn decode(bytes: &[u8]) -> Option<Decoded> {
+/// The error is the first line that is not text.
+pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, usize> {
     let unicode = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| match bytes {
         [0, 1..=255, ..] => Some(UTF_16BE),
         [1..=255, 0, ..] => Some(UTF_16LE),
-        _ => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
+        _ => is_meant_as_utf8(bytes).then_some(UTF_8),
     });
     let encoding = unicode.unwrap_or_else(|| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -23,8 +23,22 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Decoded> {
         detector.guess(None, Utf8Detection::Deny)
     });
     let (text, _, malformed) = encoding.decode(bytes);
-    (!malformed && !text.contains('\0')).then(|| Decoded {
+    if let Some((before, _)) = text.split_once(|c| c == '\0' || malformed && c == char::REPLACEMENT_CHARACTER)
+    {
+        return Err(before.matches('\n').count() + 1);
+    }
+    Ok(Decoded {
         text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"),
         guess: unicode.is_none().then(|| encoding.name()),
     })
+}
+
+/// A stray byte in UTF-8 must be reported. Read as a code page, it would garble every other accent in the file.
+fn is_meant_as_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= 3 * invalid
 }

@@ -163,8 +163,8 @@ fn fault(def: &FieldDef) -> Option<(&'static str, String)> {
         ))
     } else if def.kind.is_none() && !def.is_computed() && !def.origin.has("type") {
         Some(("name", "needs a `type`, such as `text`, or a `formula`".to_owned()))
-    } else if def.is_lookup() && def.is_computed()
-        || def.kind == Some(FieldKind::Autonumber) && def.is_computed()
+    } else if def.is_computed()
+        && (def.is_lookup() || matches!(def.kind, Some(FieldKind::Autonumber | FieldKind::Richtext)))
     {
         Some(("type", format!("cannot be computed, since its type is {}", kind(def).name())))
     } else if def.places().is_some_and(|places| places > MAX_PLACES) {

@@ -146,6 +146,17 @@ fn objects<'a>(
         let problem = problems.error(&def.origin, format!("{about} grants no action on `{}`", def.object));
         problem.hint("list some of read, create, update and delete under `actions`");
     }
+    if def.actions.contains(&ActionDef::All)
+        && matches!(objects.as_slice(), [only] if only.id == ObjectId::USER)
+        && def.object.trim() != EVERY_OBJECT
+    {
+        problems
+            .warning(
+                &def.origin.key("actions"),
+                format!("{about} may only read `user`, since `*` never gives writes on it"),
+            )
+            .hint("list the actions that it should have");
+    }
     // Left blank by mistake, these would grant every row or field.
     for (key, is_absent) in [("where", def.condition.is_none()), ("fields", def.fields.is_none())] {
         if is_absent && def.origin.has(key) {

@@ -113,6 +113,16 @@ fields:
     assert_eq!(read["clientele"]["nodes"], json!([{ "firstName": "A" }]));
 }
 
+#[tokio::test]
+async fn a_lookup_loses_id_only_as_a_word() {
+    let names = ["paid", "GUID", "OwnerID", "CRMId", "boss id"];
+    let fields = names.map(|name| json!({ "name": name, "type": "lookup", "referenceTo": "user" }));
+    let app = App::start(&[("a.object.json", &json!({ "name": "a", "fields": fields }).to_string())]).await;
+    let found =
+        each(&described(&app.owner(), "a", "attributes { graphqlName }").await["attributes"], "graphqlName");
+    assert_eq!(found.as_array().unwrap()[1..6], ["paidId", "guidId", "ownerId", "crmId", "bossId"]);
+}
+
 #[test]
 fn a_clash_cites_both_origins() {
     let cases = [

@@ -61,6 +61,7 @@ fn a_field_that_cannot_work_is_an_error() {
         ("{ name: a, type: lookup, referenceTo: user, formula: created_by }", "cannot be computed"),
         ("{ name: a, type: autonumber, format: 'A-{YYYY}' }", "no counter"),
         ("{ name: a, type: autonumber, format: '{WEEK}-{00}' }", "may hold only"),
+        ("{ name: a, type: richtext, formula: name }", "cannot be computed"),
         ("{ name: a, type: formula }", "needs either"),
         (
             "{ name: a, type: summary, summaryOperations: { object: user } }",
@@ -109,6 +110,23 @@ fn anything_wrong_in_a_role_is_an_error_even_when_lenient() {
         let report = builder(&files).settings(lenient()).check().expect_err(role).to_string();
         assert_mentions(&report, &[expected, "a.role.yml:1"]);
     }
+}
+
+#[tokio::test]
+async fn no_wildcard_gives_writes_on_users() {
+    let roles = "
+- { name: everywhere, permissions: [{ object: '*', actions: [read, create, update, delete] }] }
+- { name: everything, permissions: [{ object: user, actions: '*' }] }
+";
+    let files = [("deal.object.yml", "name: deal"), ("a.role.yml", roles)];
+    assert_mentions(&warnings(&files).concat(), &["`everything` may only read `user`"]);
+    let app = App::start(&files).await;
+    let caller = app.user("a@example.com", &["everywhere", "everything", "member"]).await;
+    let me = caller.data("{ me { permissions { actions } } }", json!({})).await;
+    assert_eq!(
+        each(&me["me"]["permissions"], "actions"),
+        json!([["READ", "CREATE", "UPDATE", "DELETE"], ["READ"]])
+    );
 }
 
 fn lenient() -> Settings {

@@ -90,6 +90,7 @@ async fn encodings_and_line_ends_do_not_matter() {
         ("c", utf16(format!("\u{feff}{}", text("c", "\r\n")), u16::to_le_bytes)),
         ("d", utf16(format!("\u{feff}{}", text("d", "\n")), u16::to_be_bytes)),
         ("e", utf16(text("e", "\n"), u16::to_le_bytes)),
+        ("g", text("g", "\n").replace('é', "e\u{301}").into_bytes()),
         ("f", encoding_rs::WINDOWS_1252.encode(&text("f", "\r\n")).0.into_owned()),
     ];
     let add = move |builder: plinth::GatewayBuilder| {
@@ -105,7 +106,7 @@ async fn encodings_and_line_ends_do_not_matter() {
     let labels = app.owner().data("{ sys { objects { label } } }", json!({})).await;
     assert_eq!(
         each(&labels["sys"]["objects"], "label"),
-        json!([LABEL, LABEL, LABEL, LABEL, LABEL, LABEL, "User"])
+        json!([LABEL, LABEL, LABEL, LABEL, LABEL, LABEL, LABEL, "User"])
     );
 }
 
@@ -137,6 +138,15 @@ fn a_cycle_of_packages_and_a_missing_one_are_errors() {
         &report,
         &["billing -> c -> billing", "`biling`, which is not declared", "did you mean `billing`?"],
     );
+}
+
+#[test]
+fn what_an_editor_hides_is_named() {
+    assert_mentions(&refusal(&[("a.object.yml", "name: a\nfields:\n\t- { name: b }\n")]), &["not tabs"]);
+    assert_mentions(&refusal(&[("a.object.yml", "name:\u{a0}a\nlabel: A\n")]), &["no-break space"]);
+    let stray = ["name: a\nlabel: Société générale\nicon: ".as_bytes(), b"\x96"].concat();
+    let report = super::builder(&[]).file("a.object.yml", stray).check().unwrap_err().to_string();
+    assert_mentions(&report, &["a.object.yml:3 has a byte that is not text"]);
 }
 
 #[test]
