@@ -4,7 +4,7 @@
 //! has a partial index on `(tenant_id, object_id, field_id, key, record_id)`. `unique_key` holds the exact
 //! value of a unique field, where `text_key` is folded.
 
-use super::sql::{Sql, fold, stored, table};
+use super::sql::{fold, stored, table};
 use super::text::{bound, one_of, push};
 use super::{Conn, Dialect, Param, Statement};
 use crate::error::Result;
@@ -42,19 +42,6 @@ pub(super) fn unique_key(dialect: Dialect, field: &Field, value: &str) -> String
         (Dialect::Sqlite, ty) => key(dialect, ty, value),
         (_, ty @ Type::Decimal { .. }) => format!("trim_scale({})::text", key(dialect, ty, value)),
         (_, ty) => format!("({})::text", key(dialect, ty, value)),
-    }
-}
-
-impl Sql<'_> {
-    /// `attribute_index m WHERE …`, for `FROM`: one field's rows, with no rule applied.
-    pub(super) fn mirror(&mut self, alias: &str, object: &Object, field: &Field) -> String {
-        let object = self.param(Param::Int(object.id.0.into()));
-        let field = self.param(Param::Int(field.id.0.into()));
-        format!(
-            "attribute_index {alias} WHERE {alias}.tenant_id = {} AND {alias}.object_id = {object} \
-             AND {alias}.field_id = {field}",
-            self.tenant()
-        )
     }
 }
 

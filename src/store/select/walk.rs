@@ -3,7 +3,7 @@
 use super::Cursors;
 use super::keyset::{self, Position, Range};
 use crate::error::Result;
-use crate::store::sql::{Key, Order, Scan, Sql, Use};
+use crate::store::sql::{Key, MirrorScan, Order, Scan, Sql, Use, is_selective};
 use crate::store::{Dialect, PageRequest, Param, Parents, Window, mirror};
 use crate::value::{Type, Value};
 
@@ -39,6 +39,7 @@ pub(super) struct Walk {
 }
 
 /// One way to reach the records.
+#[derive(Clone)]
 struct Path {
     /// From after `FROM` to the end of `WHERE`.
     rows: String,
@@ -50,7 +51,7 @@ impl Walk {
     pub fn new<'a>(
         sql: &mut Sql<'a>,
         scan: &Scan<'a>,
-        order: &Order,
+        order: &Order<'a>,
         request: &PageRequest<'a>,
         cursors: &Cursors,
     ) -> Result<Self> {
@@ -67,8 +68,12 @@ impl Walk {
         let (after, before) = (position("after", window.after)?, position("before", window.before)?);
         let (start, end) = if window.from_end { (before, after) } else { (after, before) };
 
+        // Either the order's index leads and each row is checked, or the filter's does and its rows are sorted.
+        let selective = is_selective(request.object, request.filter, order.mirrored);
+        let mirrored = order.mirrored.filter(|_| !selective);
+        let order_leads = mirrored.is_some() || (order.indexed && keys.len() > 1 && !selective);
+        let mut purpose = if order_leads { Use::Check } else { Use::Find };
         let mut conditions = vec![scan.visible.clone()];
-        let mut purpose = Use::Find;
         if let Parents::Of(relation, _) = request.parents {
             conditions.push(sql.belongs_to(scan.source, relation, "p.value")?);
             purpose = Use::Check;
@@ -78,24 +83,24 @@ impl Walk {
             end.map(|end| keyset::union(&keyset::past(dialect, &keyset::reversed(&keys), &end, false))),
         );
         conditions.retain(|condition| condition != "TRUE");
-        let (tables, conditions) = (format!("{}{}", scan.table, order.joins), conditions.join(" AND "));
+        let conditions = conditions.join(" AND ");
 
-        let mirror = order.mirror.as_ref().map(|mirror| {
-            let mut start = start.clone();
+        let rows = format!("{}{} WHERE {conditions}", scan.table, order.joins);
+        let table = Path { rows, keys, start };
+        let mirror = mirrored.map(|field| -> Result<Path> {
+            let MirrorScan { tables, condition, key, id } = sql.mirror_scan(scan, field, request.filter)?;
+            let rows = format!("{tables}{} WHERE {condition} AND {conditions}", order.joins);
+            let mut path = Path { rows, ..table.clone() };
+            if let [first, .., last] = path.keys.as_mut_slice() {
+                (first.sql, last.sql) = (key, id);
+            }
             // Text in a cursor is folded already.
-            if let Some((Some(value), key)) = start.iter_mut().flatten().zip(&keys).next()
-                && key.ty != Type::Text
-            {
-                *value = mirror::key(dialect, &key.ty, value);
+            if let Some([Some(value), ..]) = path.start.as_deref_mut().filter(|_| field.ty != Type::Text) {
+                *value = mirror::key(dialect, &field.ty, value);
             }
-            Path {
-                rows: format!("{tables}, {} AND {conditions}", mirror.rows),
-                keys: directed(&mirror.keys),
-                start,
-            }
+            Ok(path)
         });
-        let table = Path { rows: format!("{tables} WHERE {conditions}"), keys, start };
-        Ok(Self { dialect, table, mirror, indexed: order.indexed })
+        Ok(Self { dialect, indexed: order.indexed || mirror.is_some(), mirror: mirror.transpose()?, table })
     }
 
     /// Both databases run the arms of a `UNION ALL` in turn and stop at its limit, so the rows come in order
@@ -153,13 +158,20 @@ impl Walk {
             let order = keyset::order_by(&keys, false);
             return vec![format!("{}{} ORDER BY {order}", self.table.rows, bounded.unwrap_or_default())];
         }
-        let mut seeks: Vec<String> = found.iter().map(|range| seek(&self.table, range, &keys)).collect();
-        if let Some(mirror) = &self.mirror {
-            let (found, keys) = walk(mirror);
-            for (plain, range) in seeks.iter_mut().zip(&found).filter(|(_, range)| !range.null) {
-                *plain = seek(mirror, range, &keys);
-            }
-        }
-        seeks
+        let Some(mirror) = &self.mirror else {
+            return found.iter().map(|range| seek(&self.table, range, &keys)).collect();
+        };
+        // `attribute_index` has no nulls. In the table, they are in order by the keys that remain.
+        let (mirrored, mirror_keys) = walk(mirror);
+        let either = |(range, mirrored): (&Range, &Range)| match range.null {
+            true => format!(
+                "{} AND {} ORDER BY {}",
+                self.table.rows,
+                range.condition,
+                keyset::order_by(&keys[1..], false)
+            ),
+            false => seek(mirror, mirrored, &mirror_keys),
+        };
+        found.iter().zip(&mirrored).map(either).collect()
     }
 }

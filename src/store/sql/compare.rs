@@ -2,10 +2,11 @@
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
+use super::mirrored::{can_seek, has_few_values};
 use super::pattern::prefix_range;
 use super::{Place, Source, Sql, Use, fold};
 use crate::error::Result;
-use crate::metadata::{Field, FieldKind};
+use crate::metadata::{Field, FieldKind, Storage};
 use crate::store::text::among;
 use crate::store::{Dialect, Param, SqlType, Test, codec, mirror};
 use crate::value::{Type, Value};
@@ -39,7 +40,10 @@ impl<'a> Sql<'a> {
         }
         let ty = &field.ty;
         self.holds(source, field, |sql, value| {
-            let found = if purpose == Use::Find { sql.by_mirror(source, field, test)? } else { None };
+            let found = match purpose {
+                Use::Find => sql.by_mirror(source, field, |sql, key| sql.key_test(key, ty, test))?,
+                Use::Check => None,
+            };
             // Indexes hold text folded, so they find more than is equal.
             let exact_text = *ty == Type::Text && matches!(test, Test::Eq(_) | Test::In(_));
             let found = match found {
@@ -49,38 +53,25 @@ impl<'a> Sql<'a> {
                 }
                 found => found,
             };
-            let exact = sql.value_test(value, ty, test)?;
+            let mut exact = sql.value_test(value, ty, test)?;
+            if sql.dialect == Dialect::Postgres
+                && matches!(field.storage, Storage::Extra)
+                && has_few_values(ty)
+            {
+                // PostgreSQL guesses that one row in 200 matches, and of a test it cannot see into, half.
+                exact = format!("coalesce({exact}, FALSE)");
+            }
             Ok(found.map_or_else(|| exact.clone(), |found| format!("({found} AND {exact})")))
         })
     }
 
-    /// The test as a search of `attribute_index`, if that can serve it.
-    fn by_mirror(&mut self, source: Source<'a>, field: &Field, test: &Test) -> Result<Option<String>> {
-        let ty = &field.ty;
-        let equality = matches!(test, Test::Eq(_) | Test::In(_));
-        if !field.is_mirrored() || !ty.is_ordered() || (ty.choices().is_some() && !equality) {
-            return Ok(None);
+    /// The test on a field's `key` in `attribute_index`, if that can serve it. For text it may match more.
+    pub(super) fn key_test(&mut self, key: &str, ty: &Type, test: &Test) -> Result<Option<String>> {
+        match test {
+            _ if !can_seek(ty, test) => Ok(None),
+            Test::StartsWith(prefix) => Ok(prefix_range(prefix).map(|range| self.within(key, range))),
+            _ => self.compare(Operand { sql: key, ty, form: mirror::key }, test),
         }
-        self.mirrored(source, field, |sql, key| match test {
-            Test::StartsWith(prefix) => Ok(prefix_range(prefix).map(|range| sql.within(key, range))),
-            _ => sql.compare(Operand { sql: key, ty, form: mirror::key }, test),
-        })
-    }
-
-    /// Whether the record's key in `attribute_index` passes `test`. No rule is applied.
-    pub(super) fn mirrored(
-        &mut self,
-        source: Source<'a>,
-        field: &Field,
-        test: impl FnOnce(&mut Self, &str) -> Result<Option<String>>,
-    ) -> Result<Option<String>> {
-        let Place::Row(row) = source.place else { return Ok(None) };
-        let alias = self.alias().to_string();
-        let Some(test) = test(self, &format!("{alias}.{}", mirror::column(&field.ty)))? else {
-            return Ok(None);
-        };
-        let rows = self.mirror(&alias, source.object, field);
-        Ok(Some(format!("{row}.id IN (SELECT {alias}.record_id FROM {rows} AND {test})")))
     }
 
     fn value_test(&mut self, value: &str, ty: &Type, test: &Test) -> Result<String> {

@@ -3,6 +3,7 @@
 //! A condition is true on the rows that match, and false or null on the others. That leaves it in the plain
 //! form that indexes serve; only a negation has to turn null into a definite answer.
 
+use super::mirrored::{is_selective, uses_mirror};
 use super::{Source, Sql, join};
 use crate::error::Result;
 use crate::store::{Filter, Test};
@@ -25,8 +26,11 @@ impl<'a> Sql<'a> {
     pub fn filter_to(&mut self, purpose: Use, source: Source<'a>, filter: &'a Filter) -> Result<String> {
         self.check_size()?;
         Ok(match filter {
-            Filter::All(filters) => self.each(purpose, source, filters, "AND")?.unwrap_or("TRUE".into()),
-            Filter::Any(filters) => self.each(Use::Check, source, filters, "OR")?.unwrap_or("FALSE".into()),
+            Filter::All(filters) => self.all(purpose, source, filters)?,
+            Filter::Any(filters) => {
+                let parts = filters.iter().map(|filter| self.filter_to(Use::Check, source, filter));
+                join(&parts.collect::<Result<Vec<_>>>()?, "OR").unwrap_or("FALSE".into())
+            }
             Filter::Not(inner) => self.complement(purpose, source, inner)?,
             Filter::Field(field, test) => self.test(purpose, source, source.object.field(*field)?, test)?,
             Filter::Lookup { field, target, filter } => {
@@ -38,15 +42,17 @@ impl<'a> Sql<'a> {
         })
     }
 
-    fn each(
-        &mut self,
-        purpose: Use,
-        source: Source<'a>,
-        filters: &'a [Filter],
-        operator: &str,
-    ) -> Result<Option<String>> {
-        let parts = filters.iter().map(|filter| self.filter_to(purpose, source, filter));
-        Ok(join(&parts.collect::<Result<Vec<_>>>()?, operator))
+    /// Only one of the conditions searches `attribute_index`. The planner knows too little of that table to
+    /// join it to itself well.
+    fn all(&mut self, purpose: Use, source: Source<'a>, filters: &'a [Filter]) -> Result<String> {
+        let mirrored = |filter: &Filter| uses_mirror(source.object, filter);
+        let candidates = filters.iter().enumerate().filter(|(_, filter)| mirrored(filter));
+        let best = candidates.min_by_key(|(_, filter)| !is_selective(source.object, filter, None));
+        let parts = filters.iter().enumerate().map(|(index, filter)| {
+            let passed_over = mirrored(filter) && best.is_some_and(|(best, _)| best != index);
+            self.filter_to(if passed_over { Use::Check } else { purpose }, source, filter)
+        });
+        Ok(join(&parts.collect::<Result<Vec<_>>>()?, "AND").unwrap_or("TRUE".into()))
     }
 
     fn complement(&mut self, purpose: Use, source: Source<'a>, filter: &'a Filter) -> Result<String> {

@@ -6,6 +6,7 @@
 mod compare;
 mod expr;
 mod filter;
+mod mirrored;
 mod order;
 mod pattern;
 mod relate;
@@ -14,6 +15,7 @@ mod search;
 use std::fmt;
 
 pub(super) use filter::Use;
+pub(super) use mirrored::{MirrorScan, is_selective};
 pub(super) use order::{Key, Order};
 pub(super) use search::Extent;
 

@@ -6,7 +6,7 @@ use super::{Scan, Source, Sql, fold};
 use crate::access::Rule;
 use crate::error::{Error, Result};
 use crate::metadata::{Action, Field, FieldKind, SortKey, Storage};
-use crate::store::{Dialect, Param, SqlType, mirror};
+use crate::store::{Dialect, Param, SqlType};
 use crate::value::{Choices, FieldId, Type};
 
 /// Bounds an order's keys and the lookups that it follows. SQLite joins at most 64 tables.
@@ -25,26 +25,27 @@ pub(in crate::store) struct Key {
     pub nullable: bool,
 }
 
-pub(in crate::store) struct Order {
+impl Key {
+    /// True where the key is not null. SQLite seeks past the nulls of folded text only with a comparison.
+    pub fn is_set(&self) -> String {
+        format!("{} {}", self.sql, if self.ty == Type::Text { ">= ''" } else { "IS NOT NULL" })
+    }
+}
+
+pub(in crate::store) struct Order<'a> {
     /// The last is the id, so no two rows tie.
     pub keys: Vec<Key>,
     /// The `LEFT JOIN`s that the keys need.
     pub joins: String,
-    /// Whether an index may hold the rows in the order of the first key.
+    /// Whether one of the table's indexes may hold the rows in the order of the first key.
     pub indexed: bool,
-    /// That index, when it is `attribute_index`. It lacks the rows whose first key is null.
-    pub mirror: Option<MirrorOrder>,
-}
-
-pub(in crate::store) struct MirrorOrder {
-    /// A table and its `WHERE`, joined to the records.
-    pub rows: String,
-    pub keys: Vec<Key>,
+    /// The first key's field, if `attribute_index` holds that order.
+    pub mirrored: Option<&'a Field>,
 }
 
 impl<'a> Sql<'a> {
     /// `whole_table` is false for the records of each parent, which the lookup's index finds.
-    pub fn order(&mut self, scan: &Scan<'a>, order: &[SortKey], whole_table: bool) -> Result<Order> {
+    pub fn order(&mut self, scan: &Scan<'a>, order: &[SortKey], whole_table: bool) -> Result<Order<'a>> {
         let mut joined = Joins::default();
         let mut keys = Vec::new();
         let mut descending = false;
@@ -73,13 +74,10 @@ impl<'a> Sql<'a> {
         let first = first.map(|key| scan.source.object.field(key.field)).transpose()?;
         let first =
             first.filter(|field| field.ty.choices().is_none() && self.always_shows(scan.source, field));
-        let mirror = first
-            .filter(|field| whole_table && field.is_mirrored())
-            .map(|field| self.mirror_order(scan, field, &keys));
-        let indexed = keys.len() == 1
-            || mirror.is_some()
-            || first.is_some_and(|field| is_indexed(scan.source, field, whole_table));
-        Ok(Order { keys, joins: joined.sql, indexed, mirror })
+        let mirrored = first.filter(|field| whole_table && field.is_mirrored()).map(AsRef::as_ref);
+        let indexed =
+            keys.len() == 1 || first.is_some_and(|field| is_indexed(scan.source, field, whole_table));
+        Ok(Order { keys, joins: joined.sql, indexed, mirrored })
     }
 
     /// The option's place among its select's options.
@@ -120,18 +118,6 @@ impl<'a> Sql<'a> {
 
     fn always_shows(&self, source: Source<'a>, field: &Field) -> bool {
         *self.caller.shape.cells(source.object.id, field.id, Action::Read) == Rule::Always
-    }
-
-    fn mirror_order(&mut self, scan: &Scan<'a>, field: &Field, keys: &[Key]) -> MirrorOrder {
-        let alias = self.alias().to_string();
-        let (key, id) = (format!("{alias}.{}", mirror::column(&field.ty)), format!("{alias}.record_id"));
-        let rows = self.mirror(&alias, scan.source.object, field);
-        let rows = format!("{rows} AND {key} IS NOT NULL AND {id} = {}.id", scan.alias);
-        let mut keys = keys.to_vec();
-        if let [first, .., last] = keys.as_mut_slice() {
-            (first.sql, last.sql) = (key, id);
-        }
-        MirrorOrder { rows, keys }
     }
 }
 

@@ -32,7 +32,7 @@ impl<'a> Sql<'a> {
         let Scan { source: target, table, visible, .. } = self.scan_of(relation.target)?;
         let id = self.id(source);
         let related = self.belongs_to(target, relation, &id)?;
-        let matches = self.filter_to(self.pick(Use::Check, Use::Find), target, filter)?;
+        let matches = self.filter_to(Use::Check, target, filter)?;
         Ok(format!("EXISTS (SELECT 1 FROM {table} WHERE {visible} AND {related} AND {matches})"))
     }
 
@@ -61,10 +61,7 @@ impl<'a> Sql<'a> {
     /// `comparison` is an operator with its right side.
     fn key_is(&mut self, source: Source<'a>, lookup: &'a Field, comparison: &str) -> Result<String> {
         self.holds(source, lookup, |sql, value| {
-            let mirrored = match lookup.is_mirrored() {
-                true => sql.mirrored(source, lookup, |_, key| Ok(Some(format!("{key} {comparison}"))))?,
-                false => None,
-            };
+            let mirrored = sql.by_mirror(source, lookup, |_, key| Ok(Some(format!("{key} {comparison}"))))?;
             Ok(mirrored.unwrap_or_else(|| format!("{value} {comparison}")))
         })
     }

@@ -4,7 +4,7 @@ use rand::prelude::*;
 
 use super::fixture::{Origin, create, names, start, texts};
 use super::model::{ITEM_FIELDS, Model, TEAM_FIELDS, value};
-use crate::support::{Json, json};
+use crate::support::{Json, json, on_postgres};
 
 for_each_origin!(random_filters_agree_with_the_model, lists_match_any_or_all_of_their_items);
 
@@ -33,7 +33,7 @@ fn field_test(rng: &mut StdRng, field: &str) -> Json {
     json!({ field: { operator: operand } })
 }
 
-pub fn filter(rng: &mut StdRng, of_items: bool, depth: usize) -> Json {
+fn filter(rng: &mut StdRng, of_items: bool, depth: usize) -> Json {
     let several = |rng: &mut StdRng| -> Json {
         (0..rng.random_range(0..4)).map(|_| filter(rng, of_items, depth - 1)).collect()
     };
@@ -58,12 +58,20 @@ async fn random_filters_agree_with_the_model(origin: Origin) {
     let app = start(origin).await;
     let rng = &mut StdRng::seed_from_u64(7);
     let model = Model::fill(&app.owner(), rng, 40).await;
-    let query = "query($items: ItemFilter, $teams: TeamFilter) {
+    let query = "query($items: ItemFilter, $teams: TeamFilter, $order: [ItemOrderBy!]) {
+        sorted: items(filter: $items, orderBy: $order) { nodes { id } }
         items(filter: $items) { totalCount nodes { id } }
         teams(filter: $teams) { nodes { id items(filter: $items) { nodes { id } } } }
     }";
     for _ in 0..250 {
-        let filters = json!({ "items": filter(rng, true, 3), "teams": filter(rng, false, 3) });
+        let (mut items, teams) = (filter(rng, true, 3), filter(rng, false, 3));
+        // An index that serves the order serves a test of the same field too.
+        let sorted_by = *ITEM_FIELDS.choose(rng).unwrap();
+        if rng.random_bool(0.3) {
+            items = json!({ "_and": [field_test(rng, sorted_by), items] });
+        }
+        let order = [json!({ sorted_by: ["ASC", "DESC"].choose(rng) })];
+        let filters = json!({ "items": items, "teams": teams, "order": order });
         let data = app.owner().data(query, filters.clone()).await;
         let matching = |records: &[Json], filter: &Json| -> Vec<Json> {
             records.iter().filter(|record| model.matches(record, filter)).cloned().collect()
@@ -71,6 +79,8 @@ async fn random_filters_agree_with_the_model(origin: Origin) {
         let items = matching(&model.items, &filters["items"]);
         assert_eq!(texts(&data["items"]["nodes"], "id"), texts(&json!(items), "id"), "{filters}");
         assert_eq!(data["items"]["totalCount"], items.len(), "{filters}");
+        let sorted = model.sorted(&order).into_iter().filter(|item| items.contains(item)).cloned().collect();
+        assert_eq!(texts(&data["sorted"]["nodes"], "id"), texts(&sorted, "id"), "{filters}");
         let teams = json!(matching(&model.teams, &filters["teams"]));
         assert_eq!(texts(&data["teams"]["nodes"], "id"), texts(&teams, "id"), "{filters}");
         for team in data["teams"]["nodes"].as_array().unwrap() {
@@ -114,4 +124,15 @@ async fn a_filter_may_have_thousands_of_conditions_but_not_any_number() {
 
     let too_many = json!({ "filter": { "_and": vec![any(9000); 4] } });
     assert_eq!(app.owner().code(query, too_many).await, "LIMIT_EXCEEDED");
+}
+
+#[tokio::test]
+async fn one_large_write_gives_sqlite_the_statistics_that_it_needs_to_choose_indexes() {
+    if on_postgres() {
+        return;
+    }
+    let app = start(Origin::Declared).await;
+    create(&app.owner(), "Item", vec![json!({ "name": "a" }); 600]).await;
+    let statistics = app.site.sql("SELECT stat FROM sqlite_stat1 WHERE idx = 'app_item'").await;
+    assert_eq!(statistics, [[Some("600 600 1".to_owned())]]);
 }

@@ -68,11 +68,6 @@ fn open(path: &Path, flags: OpenFlags, purpose: Purpose, wait: Duration) -> rusq
     Ok(connection)
 }
 
-/// Analyses the tables whose size has changed a great deal.
-pub(super) fn optimize(connection: &Connection) -> rusqlite::Result<()> {
-    connection.execute_batch("PRAGMA optimize = 0x10002")
-}
-
 pub(super) fn sibling(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rusqlite::{Connection, ErrorCode};
 
 use super::perform::perform;
+use super::statistics::Statistics;
 use super::{blocking, errors};
 use crate::error::Result;
 use crate::store::driver::faults;
@@ -23,13 +24,14 @@ pub(in crate::store::driver) struct Link {
     /// Shared with the blocking thread, which may outlive an abandoned link.
     leased: Arc<Mutex<Leased>>,
     purpose: Purpose,
+    statistics: Arc<Statistics>,
 }
 
 struct Leased(Lease<Connection>);
 
 impl Link {
-    pub(super) fn new(lease: Lease<Connection>, purpose: Purpose) -> Self {
-        Self { leased: Arc::new(Mutex::new(Leased(lease))), purpose }
+    pub(super) fn new(lease: Lease<Connection>, purpose: Purpose, statistics: Arc<Statistics>) -> Self {
+        Self { leased: Arc::new(Mutex::new(Leased(lease))), purpose, statistics }
     }
 
     pub async fn run(&self, steps: &Arc<[Step]>, outcomes: &mut Vec<Outcome>) -> Result<()> {
@@ -46,10 +48,16 @@ impl Link {
         }
         let abandoned = SetOnDrop(Arc::default());
         let (leased, steps, stop) = (self.leased.clone(), steps.clone(), abandoned.0.clone());
+        let statistics = (self.purpose == Purpose::Transaction).then(|| self.statistics.clone());
         let ended;
         (ended, *outcomes) = blocking(move || {
             let mut outcomes = Vec::with_capacity(steps.len());
-            Ok((run(&leased, &steps, &mut outcomes, move || stop.load(Relaxed)), outcomes))
+            let ended = run(&leased, &steps, &mut outcomes, move || stop.load(Relaxed));
+            if let (Ok(Ended::Finished), Some(statistics)) = (&ended, statistics) {
+                let leased = leased.lock().unwrap_or_else(PoisonError::into_inner);
+                leased.0.connection.iter().for_each(|writer| statistics.tend(writer));
+            }
+            Ok((ended, outcomes))
         })
         .await?;
         if ended? == Ended::Finished { Ok(()) } else { Err(faults::interrupted()) }

@@ -4,16 +4,17 @@ mod errors;
 mod file;
 mod link;
 mod perform;
+mod statistics;
 
 use std::fs::{File, TryLockError};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 pub(super) use file::backup;
 pub(super) use link::Link;
 use rusqlite::Connection;
+use statistics::Statistics;
 
 use super::pool::{Pool, Purpose};
 use super::{Held, Lock, PoolUsage, faults};
@@ -21,16 +22,13 @@ use crate::error::{Error, Result};
 use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
 
-/// After this many transactions, tables that have grown or shrunk a great deal are analysed again.
-const OPTIMIZE_EVERY: u64 = 1_024;
-
 pub(super) struct Sqlite {
     path: PathBuf,
     wait: Duration,
     // Readers close first, so that the writer is last and folds the log into the file.
     readers: Arc<Pool<Connection>>,
+    statistics: Arc<Statistics>,
     writer: Arc<Pool<Connection>>,
-    transactions: AtomicU64,
 }
 
 impl Sqlite {
@@ -39,7 +37,8 @@ impl Sqlite {
         let (file, wait) = (path.clone(), Duration::from_millis(settings.acquire_timeout_ms));
         let connection = blocking(move || file::create(&file, wait)).await?;
         writer.lease(None, Purpose::Transaction).await?.connection = Some(connection);
-        Ok(Self { path, wait, readers, writer, transactions: AtomicU64::new(0) })
+        let statistics = Arc::new(Statistics::new(readers.clone()));
+        Ok(Self { path, wait, readers, statistics, writer })
     }
 
     pub async fn link(&self, tenant: Option<TenantId>, purpose: Purpose) -> Result<Link> {
@@ -49,17 +48,7 @@ impl Sqlite {
             let (path, wait) = (self.path.clone(), self.wait);
             lease.connection = Some(blocking(move || file::connect(&path, purpose, wait)).await?);
         }
-        if purpose == Purpose::Transaction && self.transactions.fetch_add(1, Relaxed) % OPTIMIZE_EVERY == 64 {
-            lease = blocking(move || {
-                if let Some(Err(error)) = lease.connection.as_ref().map(file::optimize) {
-                    tracing::warn!(%error, "could not refresh the planner's statistics");
-                }
-                Ok(lease)
-            })
-            .await?;
-            self.reload_statistics();
-        }
-        Ok(Link::new(lease, purpose))
+        Ok(Link::new(lease, purpose, self.statistics.clone()))
     }
 
     /// A connection reads the statistics only when it opens.
