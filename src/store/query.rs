@@ -32,6 +32,16 @@ pub(crate) enum Filter {
 impl Filter {
     pub const EVERYTHING: Self = Self::All(Vec::new());
 
+    /// How many lookups and relations it follows.
+    pub fn hops(&self) -> usize {
+        match self {
+            Self::All(filters) | Self::Any(filters) => filters.iter().map(Self::hops).sum(),
+            Self::Not(filter) => filter.hops(),
+            Self::Lookup { filter, .. } | Self::Related(_, filter) => 1 + filter.hops(),
+            Self::Field(..) | Self::Expr(_) | Self::Search(_) => 0,
+        }
+    }
+
     pub fn ids(ids: impl IntoIterator<Item = RecordId>) -> Self {
         Self::Field(FieldId::ID, Test::In(ids.into_iter().map(Value::Id).collect()))
     }

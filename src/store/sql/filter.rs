@@ -5,8 +5,11 @@
 
 use super::mirrored::{is_selective, uses_mirror};
 use super::{Source, Sql, join};
-use crate::error::Result;
+use crate::error::{Error, ErrorCode, Result};
 use crate::store::{Filter, Test};
+
+/// Each is a join, and the time to plan grows much faster than their number.
+const MAX_HOPS: usize = 60;
 
 /// What a condition is to the statement around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +28,10 @@ impl<'a> Sql<'a> {
 
     pub fn filter_to(&mut self, purpose: Use, source: Source<'a>, filter: &'a Filter) -> Result<String> {
         self.check_size()?;
+        if filter.hops() > MAX_HOPS {
+            let message = format!("A filter can follow at most {MAX_HOPS} lookups and relations");
+            return Err(Error::new(ErrorCode::LimitExceeded, message));
+        }
         Ok(match filter {
             Filter::All(filters) => self.all(purpose, source, filters)?,
             Filter::Any(filters) => {

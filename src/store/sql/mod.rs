@@ -21,7 +21,7 @@ pub(super) use search::Extent;
 
 use super::{Dialect, Param, SqlType, Statement, codec};
 use crate::access::{Caller, Rule};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Field, Object, Storage, Table};
 use crate::value::{Record, Type, Value};
 
@@ -117,7 +117,9 @@ impl<'a> Sql<'a> {
 
     fn check_size(&self) -> Result<()> {
         if self.bound() > MAX_PARAMS {
-            return Err(Error::limit("list_items", "The filter has too many conditions"));
+            let message =
+                format!("The filter and the formulas in this query hold more than {MAX_PARAMS} values");
+            return Err(Error::new(ErrorCode::LimitExceeded, message));
         }
         Ok(())
     }

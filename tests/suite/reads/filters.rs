@@ -70,7 +70,7 @@ async fn random_filters_agree_with_the_model(origin: Origin) {
         if rng.random_bool(0.3) {
             items = json!({ "_and": [field_test(rng, sorted_by), items] });
         }
-        let order = [json!({ sorted_by: ["ASC", "DESC"].choose(rng) })];
+        let order = [json!({ sorted_by: *["ASC", "DESC"].choose(rng).unwrap() })];
         let filters = json!({ "items": items, "teams": teams, "order": order });
         let data = app.owner().data(query, filters.clone()).await;
         let matching = |records: &[Json], filter: &Json| -> Vec<Json> {
@@ -124,6 +124,13 @@ async fn a_filter_may_have_thousands_of_conditions_but_not_any_number() {
 
     let too_many = json!({ "filter": { "_and": vec![any(9000); 4] } });
     assert_eq!(app.owner().code(query, too_many).await, "LIMIT_EXCEEDED");
+
+    let through = json!({ "team": { "items": { "some": { "name": { "eq": "a" } } } } });
+    let hops = |count: usize| json!({ "filter": { "_or": vec![&through; count / 2] } });
+    assert_eq!(app.owner().data(query, hops(60)).await["items"]["nodes"], json!([]));
+    assert_eq!(app.owner().code(query, hops(62)).await, "LIMIT_EXCEEDED");
+    let all = json!({ "filter": { "_and": vec![&through; 30] } });
+    assert_eq!(app.owner().data(query, all).await["items"]["nodes"], json!([]));
 }
 
 #[tokio::test]

@@ -29,6 +29,7 @@ pub async fn start(origin: Origin) -> App {
         json!({ "name": "stage", "type": "select", "options": options, "indexed": true }),
         json!({ "name": "due", "type": "date", "indexed": true }),
         json!({ "name": "seen", "type": "datetime", "indexed": true }),
+        json!({ "name": "opens", "type": "time", "indexed": true }),
         json!({ "name": "done", "type": "boolean" }),
         json!({ "name": "tags", "type": "tags" }),
         json!({ "name": "team_id", "type": "lookup", "referenceTo": ["team"] }),

@@ -7,8 +7,8 @@ use rand::prelude::*;
 use super::fixture::{STAGES, create};
 use crate::support::{Client, Json, json};
 
-pub const ITEM_FIELDS: [&str; 11] =
-    ["name", "note", "code", "rank", "quantity", "price", "weight", "stage", "due", "seen", "done"];
+pub const ITEM_FIELDS: [&str; 12] =
+    ["name", "note", "code", "rank", "quantity", "price", "weight", "stage", "due", "seen", "opens", "done"];
 pub const TEAM_FIELDS: [&str; 3] = ["name", "region", "size"];
 
 /// Few values for each field, so that ties are common.
@@ -21,6 +21,7 @@ pub fn value(rng: &mut StdRng, field: &str) -> Json {
         "stage" => json!(STAGES),
         "due" => json!(["1969-12-31", "2026-02-28", "2026-10-01"]),
         "seen" => json!(["1969-12-31T23:59:59.5Z", "2026-03-08T07:00:00Z", "2026-03-08T07:00:00.000001Z"]),
+        "opens" => json!(["00:00:00", "09:30:00", "09:30:00.5", "23:59:59"]),
         "done" => json!([true, false]),
         other => panic!("no field {other}"),
     };
