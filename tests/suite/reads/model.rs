@@ -65,6 +65,7 @@ impl Model {
             "_and" => list(inner).iter().all(|filter| self.matches(record, filter)),
             "_or" => list(inner).iter().any(|filter| self.matches(record, filter)),
             "_not" => !self.matches(record, inner),
+            "team" if says_nothing(inner) => true,
             "team" => self.team_of(record).is_some_and(|team| self.matches(team, inner)),
             "items" => inner.as_object().unwrap().iter().all(|(quantifier, filter)| {
                 let items = self.items.iter().filter(|item| item["teamId"] == record["id"]);
@@ -110,6 +111,11 @@ impl Model {
         });
         items
     }
+}
+
+/// A filter on a lookup that has no condition is left out, as one whose variables were not supplied must be.
+fn says_nothing(filter: &Json) -> bool {
+    filter["_and"].as_array().is_some_and(|filters| filters.iter().all(says_nothing))
 }
 
 fn record(rng: &mut StdRng, fields: &[&str]) -> Json {
