@@ -1,7 +1,7 @@
 //! What an expression depends on.
 
 use super::{Expr, Kind};
-use crate::value::{Choices, FieldId, ObjectId, Value};
+use crate::value::{FieldId, ObjectId};
 
 /// What an expression reads, not looking inside the formula fields among it. No list has repeats.
 #[derive(Debug, Default)]
@@ -10,8 +10,6 @@ pub(crate) struct Reads {
     pub own: Vec<FieldId>,
     /// Fields of other records: through lookups, in rollups, or of `$currentUser`.
     pub others: Vec<(ObjectId, FieldId)>,
-    /// The objects that rollups range over.
-    pub rollups: Vec<ObjectId>,
     /// The names after `env.`.
     pub env: Vec<String>,
 }
@@ -29,7 +27,6 @@ impl Expr {
             Kind::Field { field, .. } | Kind::Follow(_, field) => {
                 add(&mut reads.others, (field.object, field.id))
             }
-            Kind::Rollup(rollup) => add(&mut reads.rollups, rollup.object),
             Kind::Env(name) => add(&mut reads.env, name.clone()),
             _ => {}
         }
@@ -53,18 +50,6 @@ impl Expr {
             node.field().is_some()
                 || matches!(node.kind, Kind::Rollup(_) | Kind::IsNew | Kind::Actor(_) | Kind::Handler(..))
         })
-    }
-
-    /// Whether the expression itself names the option of `choices` with this id.
-    pub fn uses_option(&self, choices: &Choices, id: &str) -> bool {
-        let (ty, values) = match &self.kind {
-            Kind::Literal(value) => (&self.ty, std::slice::from_ref(value)),
-            Kind::In(operand, values) => (&operand.ty, values.as_slice()),
-            _ => (&self.ty, [].as_slice()),
-        };
-        let names = |value: &Value| value.as_text() == Some(id);
-        ty.choices().is_some_and(|own| own.graphql_name == choices.graphql_name) && values.iter().any(names)
-            || self.children().into_iter().any(|child| child.uses_option(choices, id))
     }
 }
 

@@ -33,9 +33,7 @@ pub(crate) trait Host: Send + Sync {
 
     fn submitter(&self) -> Option<RecordId>;
 
-    fn approver(&self) -> Option<RecordId> {
-        None
-    }
+    fn approver(&self) -> Option<RecordId>;
 }
 
 /// One segment of a rendered template.

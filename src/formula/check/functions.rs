@@ -7,7 +7,7 @@ use super::rollup::{AGGREGATES, aggregate};
 use super::{Checker, Outcome};
 use crate::formula::syntax::{Name, Syntax, Unit};
 use crate::formula::{Comparison, Context, Expr, Kind, Op, Problem, Span};
-use crate::value::{Type, loose};
+use crate::value::{Type, same_name};
 
 /// Each row gives the function's names, its parameters, and what it is lowered to. A parameter that ends
 /// in `?` may be left out, and `…` repeats the one before.
@@ -52,9 +52,9 @@ const FUNCTIONS: &[Function] = &[
     }),
 
     (&["CONCAT", "CONCATENATE"], &["value", "…"], |c, call| {
-        call.arguments.iter().map(|value| c.expect(value, &Type::Text)).collect::<Outcome<_>>().map(concatenation)
+        call.arguments.iter().map(|value| c.shown(value)).collect::<Outcome<_>>().map(concatenation)
     }),
-    (&["TEXT"], &["value"], |c, call| c.expect(call.at(0)?, &Type::Text)),
+    (&["TEXT"], &["value"], |c, call| c.shown(call.at(0)?)),
     (&["LEN", "LENGTH"], &["text"], |c, call| c.of_text(call, Op::Length, Type::Int)),
     (&["UPPER"], &["text"], |c, call| c.of_text(call, Op::Upper, Type::Text)),
     (&["LOWER"], &["text"], |c, call| c.of_text(call, Op::Lower, Type::Text)),
@@ -94,8 +94,8 @@ const MAX_ARGUMENTS: usize = 100;
 
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[Syntax], wanted: Option<&Type>) -> Outcome {
-        let key = loose(&name.text);
-        let found = FUNCTIONS.iter().find(|(names, ..)| names.iter().any(|known| loose(known) == key));
+        let found =
+            FUNCTIONS.iter().find(|(names, ..)| names.iter().any(|known| same_name(known, &name.text)));
         let Some((_, parameters, lower)) = found else { return self.handler(name, arguments) };
         arity(name, parameters, arguments.len())?;
         lower(self, &Call { span: &name.span, arguments, wanted })
@@ -111,7 +111,7 @@ impl Checker<'_> {
             Context::Workflow { handlers, .. } => (handlers, "function or handler"),
             _ => ([].as_slice(), "function"),
         };
-        let Some(handler) = handlers.iter().find(|handler| loose(handler) == loose(&name.text)) else {
+        let Some(handler) = handlers.iter().find(|handler| same_name(handler, &name.text)) else {
             let functions = FUNCTIONS.iter().flat_map(|(names, ..)| names.iter().copied());
             let others = AGGREGATES.iter().map(|(name, _)| *name).chain(handlers.iter().map(String::as_str));
             let names: Vec<&str> = functions.chain(others).collect();
@@ -131,6 +131,12 @@ impl Checker<'_> {
 
     fn of_date(&mut self, call: &Call<'_>, op: Op, ty: Type) -> Outcome {
         Ok(Expr::apply(op, [self.date(call, 0)?], ty))
+    }
+
+    /// A value of any type as text.
+    fn shown(&mut self, value: &Syntax) -> Outcome {
+        let operand = self.operand(value)?;
+        self.convert(operand, &Type::Text)
     }
 
     fn of_text(&mut self, call: &Call<'_>, op: Op, ty: Type) -> Outcome {

@@ -5,7 +5,7 @@ use super::convert::cast;
 use super::{Checker, Operand, Outcome};
 use crate::formula::syntax::{Form, Name, Syntax};
 use crate::formula::{Aggregate, Expr, Kind, Named, Problem, Rollup};
-use crate::value::{ObjectId, Type, loose};
+use crate::value::{ObjectId, Type, same_name};
 
 pub(super) const AGGREGATES: [(&str, Aggregate); 7] = [
     ("COUNT", Aggregate::Count),
@@ -18,8 +18,7 @@ pub(super) const AGGREGATES: [(&str, Aggregate); 7] = [
 ];
 
 pub(super) fn aggregate(name: &Name) -> Option<Aggregate> {
-    let name = loose(&name.text);
-    AGGREGATES.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name)).map(|(_, aggregate)| *aggregate)
+    AGGREGATES.iter().find(|(known, _)| same_name(known, &name.text)).map(|(_, aggregate)| *aggregate)
 }
 
 impl Checker<'_> {

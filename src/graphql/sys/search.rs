@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::graphql::call::{Batch, Call};
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::{Action, Object};
-use crate::value::{Json, closest, loose};
+use crate::value::{Json, closest, same_name};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("Query").field(
@@ -47,8 +47,7 @@ async fn search(call: Call) -> Result<Json> {
 
 /// An object by its own name or its type's. A hidden one looks like a missing one.
 fn named<'a>(shape: &'a Shape, name: &str) -> Result<&'a Object> {
-    let key = loose(name);
-    let found = readable(shape).find(|object| loose(&object.name) == key || object.names.ty == name);
+    let found = readable(shape).find(|object| same_name(&object.name, name) || object.names.ty == name);
     found.map(AsRef::as_ref).ok_or_else(|| {
         let hint = closest(name, readable(shape).map(|object| object.name.as_str()));
         let hint = hint.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::{Computed, Draft};
 use crate::formula::{self, Context, FieldInfo, Scope, Site};
 use crate::metadata::Registry;
-use crate::value::{ObjectId, loose};
+use crate::value::{ObjectId, same_name};
 
 /// Runs once every stored field is in the registry. Calls [`Draft::add_computed`] for each that compiles.
 pub(super) fn resolve(draft: &mut Draft, pending: &[Computed<'_>]) {
@@ -60,8 +60,8 @@ impl Scope for Unfinished<'_> {
         if let Some(field) = self.registry.field(object, name)? {
             return Ok(Some(field));
         }
-        let key = loose(name);
-        let is_it = |computed: &Computed<'_>| computed.object == object && loose(&computed.def.name) == key;
+        let is_it =
+            |computed: &Computed<'_>| computed.object == object && same_name(&computed.def.name, name);
         let Some(index) = self.pending.iter().position(is_it) else { return Ok(None) };
         self.missed.set(Some(index));
         Err(format!("it reads `{name}`, whose formula does not compile"))

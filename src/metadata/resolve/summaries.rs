@@ -2,6 +2,7 @@
 
 use super::fields::Pending;
 use super::{Computed, Draft, relations};
+use crate::formula::quote_name;
 use crate::metadata::{Aggregate, FieldDef, Problems, SummaryDef};
 use crate::value::ObjectId;
 
@@ -37,11 +38,10 @@ fn rollup(
     let origin = def.origin.key("summaryOperations");
     let child = draft.find_object(&summary.object, about, &origin.key("object"))?;
     let key = relations::foreign_key(draft, &child, object, summary.foreign_key.as_deref(), about, &origin)?;
-    let written = |name: &str| name.trim().replace(' ', "_");
     let measured = match (summary.function, &summary.field) {
-        (Aggregate::Count, _) => written(&child.name),
-        (_, Some(field)) if field.chars().all(|c| c.is_alphanumeric() || c == '_' || c == ' ') => {
-            format!("{}.{}", written(&child.name), written(field))
+        (Aggregate::Count, _) => quote_name(&child.name),
+        (_, Some(field)) => {
+            format!("{}.{}", quote_name(&child.name), quote_name(field))
         }
         _ => {
             draft.problems.error(&origin, format!("{about} needs the name of a `field` to measure"));
@@ -49,5 +49,5 @@ fn rollup(
         }
     };
     let function = format!("{:?}", summary.function).to_uppercase();
-    Some(format!("{function}({measured} WHERE {} = _id)", written(&key.name)))
+    Some(format!("{function}({measured} WHERE {} = _id)", quote_name(&key.name)))
 }
