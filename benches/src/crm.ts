@@ -34,27 +34,42 @@ export async function loadCrm(): Promise<Crm> {
   const time = await milliseconds(() => app.cli("seed"));
   psql(app.database, "vacuum analyze; checkpoint;");
   const seconds = (ms: number) => `${(ms / 1000).toFixed(1)} s`;
-  report("Seed 210,000 rows", seconds(time), `peer.sql: ${seconds(peerTime)}`, time / peerTime, { atMost: 5 });
+  report("Seed 210,000 rows", seconds(time), `peer.sql: ${seconds(peerTime)}`, time / peerTime, {
+    atMost: 5,
+  });
   return { peer: await startPeer(peerDatabase), peerDatabase, app, plinth: await app.serve(), files };
 }
 
 function seeds(peer: string): Record<string, string> {
   const owner = "join app_user u on u.id = t.owner_id order by t.created_at";
   const child = (columns: string, table: string) =>
-    psql(peer, `select ${columns}, a.name as account_id, u.email as owner_id from ${table} t join account a on a.id = t.account_id ${owner}`);
+    psql(
+      peer,
+      `select ${columns}, a.name as account_id, u.email as owner_id from ${table} t join account a on a.id = t.account_id ${owner}`,
+    );
   return {
     "user.seed.csv": psql(peer, "select name, email from app_user"),
-    "account.seed.csv": psql(peer, `select t.name, industry, annual_revenue, employees, website, u.email as owner_id from account t ${owner}`),
+    "account.seed.csv": psql(
+      peer,
+      `select t.name, industry, annual_revenue, employees, website, u.email as owner_id from account t ${owner}`,
+    ),
     "contact.seed.csv": child("first_name, last_name, t.email, phone, title", "contact"),
     "opportunity.seed.csv": child("t.name, stage, amount, probability, close_date", "opportunity"),
   };
 }
 
 /** A workload's requests, which vary the industry or go through a thousand accounts. */
-export async function operations(server: Server, workload: Workload, product: Product = "plinth"): Promise<Operation[]> {
+export async function operations(
+  server: Server,
+  workload: Workload,
+  product: Product = "plinth",
+): Promise<Operation[]> {
   const query = queries[workload][product];
   if (query.includes("$industry")) {
-    return industries.map((name) => ({ query, variables: { industry: product === "peer" ? name : name.toUpperCase() } }));
+    return industries.map((name) => ({
+      query,
+      variables: { industry: product === "peer" ? name : name.toUpperCase() },
+    }));
   }
   const accounts = {
     plinth: "{ accounts(first: 1000, orderBy: {name: ASC}) { nodes { id } } }",
@@ -65,7 +80,12 @@ export async function operations(server: Server, workload: Workload, product: Pr
 }
 
 /** Checks that two servers answer alike, apart from ids, times of creation and the spelling of options. */
-export async function assertSameAnswers(a: Server, asked: Operation[], b: Server, alike: Operation[]): Promise<void> {
+export async function assertSameAnswers(
+  a: Server,
+  asked: Operation[],
+  b: Server,
+  alike: Operation[],
+): Promise<void> {
   const comparable = (key: string, value: unknown) => {
     if (key === "id" || key === "createdAt") return undefined;
     return key === "industry" || key === "stage" ? String(value).toLowerCase() : value;

@@ -4,7 +4,16 @@ import { type Crm, loadCrm } from "./crm.ts";
 import { options } from "./measure.ts";
 import { addAnAttribute, manyTenants } from "./metadata.ts";
 import { startPostgres } from "./postgres.ts";
-import { againstPeer, ceiling, groups, memory, pages, rowRule, runtimeAttributes, sqlite } from "./records.ts";
+import {
+  againstPeer,
+  ceiling,
+  groups,
+  memory,
+  pages,
+  rowRule,
+  runtimeAttributes,
+  sqlite,
+} from "./records.ts";
 import { subscribers } from "./subscribers.ts";
 
 let loaded: Promise<Crm> | undefined;

@@ -7,7 +7,11 @@ import type { Operation, Server } from "./products.ts";
 import { file, home, run } from "./system.ts";
 
 export const { values: options } = parseArgs({
-  options: { only: { type: "string" }, seconds: { type: "string", default: "5" }, rounds: { type: "string", default: "3" } },
+  options: {
+    only: { type: "string" },
+    seconds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
+  },
 });
 
 export type Figures = { rate: number; p99: number };
@@ -19,9 +23,23 @@ let files = 0;
 
 export function requests(server: Server, operations: Operation[]): Load {
   const lines = operations.map(({ key = server.key, ...body }) => `${key}\t${JSON.stringify(body)}\n`);
-  const script = ["-s", join(home, "src/requests.lua"), server.url, "--", file(`requests-${files++}`, lines.join(""))];
+  const script = [
+    "-s",
+    join(home, "src/requests.lua"),
+    server.url,
+    "--",
+    file(`requests-${files++}`, lines.join("")),
+  ];
   return (warmUp) => {
-    const printed = run("wrk", ["-t1", "-c16", `-d${options.seconds}s`, "--timeout", "30s", ...script, warmUp ? "check" : ""]);
+    const printed = run("wrk", [
+      "-t1",
+      "-c16",
+      `-d${options.seconds}s`,
+      "--timeout",
+      "30s",
+      ...script,
+      warmUp ? "check" : "",
+    ]);
     const figures = JSON.parse(printed.slice(printed.indexOf('{"rate"'))) as Figures & { failed: number };
     if (figures.failed > 0) throw new Error(`${figures.failed} requests failed: ${operations[0].query}`);
     return figures;
@@ -30,9 +48,21 @@ export function requests(server: Server, operations: Operation[]): Load {
 
 /** Each script is one transaction's statements; pgbench picks among them at random. */
 export function pgbench(database: string, scripts: string[][]): Load {
-  const paths = scripts.flatMap((statements) => ["-f", file(`pgbench-${files++}`, `${statements.join(";\n")};\n`)]);
+  const paths = scripts.flatMap((statements) => [
+    "-f",
+    file(`pgbench-${files++}`, `${statements.join(";\n")};\n`),
+  ]);
   return () => {
-    const printed = run(program("pgbench"), ["-n", "-M", "prepared", "-c16", "-T", options.seconds, ...paths, database]);
+    const printed = run(program("pgbench"), [
+      "-n",
+      "-M",
+      "prepared",
+      "-c16",
+      "-T",
+      options.seconds,
+      ...paths,
+      database,
+    ]);
     return { rate: Number(/tps = ([\d.]+)/.exec(printed)?.[1]), p99: Number.NaN };
   };
 }
@@ -59,11 +89,19 @@ export function perSecond({ rate, p99 }: Figures): string {
 
 export type Target = { atLeast: number } | { atMost: number };
 
-export function report(workload: string, plinth: string, against = "", ratio?: number, target?: Target): void {
+export function report(
+  workload: string,
+  plinth: string,
+  against = "",
+  ratio?: number,
+  target?: Target,
+): void {
   let verdict = "";
   if (target && ratio !== undefined) {
     const [met, text] =
-      "atLeast" in target ? [ratio >= target.atLeast, `≥ ${target.atLeast}`] : [ratio <= target.atMost, `≤ ${target.atMost}`];
+      "atLeast" in target
+        ? [ratio >= target.atLeast, `≥ ${target.atLeast}`]
+        : [ratio <= target.atMost, `≤ ${target.atMost}`];
     verdict = met ? text : `${text}: **short**`;
   }
   console.log(`| ${workload} | ${plinth} | ${against} | ${ratio?.toPrecision(3) ?? ""} | ${verdict} |`);

@@ -42,7 +42,15 @@ export function createDatabase(name: string): string {
 
 /** Runs a script, and returns its results as CSV. */
 export function psql(database: string, sql: string): string {
-  return run(program("psql"), [database, "-qX", "--csv", "-v", "ON_ERROR_STOP=1", "-f", file("script.sql", sql)]);
+  return run(program("psql"), [
+    database,
+    "-qX",
+    "--csv",
+    "-v",
+    "ON_ERROR_STOP=1",
+    "-f",
+    file("script.sql", sql),
+  ]);
 }
 
 /** The reads of records that the server received during `work`, with their parameters written in. */
@@ -58,7 +66,9 @@ export async function statementsOf(work: () => Promise<unknown>): Promise<string
   const logged = readFileSync(log).subarray(from).toString();
   const statements = [...logged.matchAll(/execute \w+: (.*\bt1\.tenant_id.*)\n.*parameters: (.*)/g)];
   return statements.map(([, sql, parameters]) => {
-    const values = new Map([...parameters.matchAll(/(\$\d+) = ('[^']*'|NULL)/g)].map(([, name, value]) => [name, value]));
+    const values = new Map(
+      [...parameters.matchAll(/(\$\d+) = ('[^']*'|NULL)/g)].map(([, name, value]) => [name, value]),
+    );
     return sql.replace(/\$\d+/g, (name) => {
       const value = values.get(name) ?? "NULL";
       return value.startsWith("'{") ? `${value}::uuid[]` : value;

@@ -39,7 +39,12 @@ export class Server {
 
 export async function startPeer(database: string): Promise<Server> {
   const port = await freePort();
-  const env = { NODE_ENV: "production", GRAPHILE_ENV: "production", PEER_URL: database, PEER_PORT: String(port) };
+  const env = {
+    NODE_ENV: "production",
+    GRAPHILE_ENV: "production",
+    PEER_URL: database,
+    PEER_PORT: String(port),
+  };
   const child = start(process.execPath, ["node_modules/.bin/postgraphile", "-C", "graphile.config.mjs"], env);
   return new Server(port, child, "none").ready();
 }
@@ -71,7 +76,9 @@ export class Plinth {
   /** The server's default key is a member's. */
   async serve(): Promise<Server> {
     const [port, key] = [await freePort(), this.key("member")];
-    const child = start(Plinth.binary, this.arguments("serve", "--listen", `127.0.0.1:${port}`), { PLINTH_LOG: "warn" });
+    const child = start(Plinth.binary, this.arguments("serve", "--listen", `127.0.0.1:${port}`), {
+      PLINTH_LOG: "warn",
+    });
     return new Server(port, child, key).ready();
   }
 }

@@ -26,14 +26,18 @@ export async function ceiling({ plinth, app }: Crm): Promise<void> {
 }
 
 export async function groups({ plinth, peerDatabase }: Crm): Promise<void> {
-  const plain = pgbench(peerDatabase, [["select stage, count(*), sum(amount) from opportunity group by 1 order by 1"]]);
+  const plain = pgbench(peerDatabase, [
+    ["select stage, count(*), sum(amount) from opportunity group by 1 order by 1"],
+  ]);
   compare("Count and sum by stage", requests(plinth, [byStage]), "pgbench, the plain table", plain, 0.85);
 }
 
 export async function memory({ plinth, peer }: Crm): Promise<void> {
   const [ours, theirs] = [residentMiB(plinth.process), residentMiB(peer.process)];
   const against = `PostGraphile: ${theirs.toFixed(0)} MiB`;
-  report("Resident memory after the load", `${ours.toFixed(0)} MiB`, against, ours / theirs, { atMost: 0.25 });
+  report("Resident memory after the load", `${ours.toFixed(0)} MiB`, against, ours / theirs, {
+    atMost: 0.25,
+  });
 }
 
 export async function rowRule({ plinth, app }: Crm): Promise<void> {
@@ -60,8 +64,13 @@ export async function runtimeAttributes({ plinth, files }: Crm): Promise<void> {
   const app = new Plinth("runtime", createDatabase("runtime"), { "crm.object.yml": declared });
   const [key, server] = [app.key("owner"), await app.serve()];
   for (const [object, attribute] of attributes) {
-    const query = "mutation($object: String!, $input: SysAttributeInput!) { sysAddAttribute(object: $object, input: $input) { id } }";
-    await server.ask({ key, query, variables: { object, input: { ...attribute, label: attribute.name, indexed: true } } });
+    const query =
+      "mutation($object: String!, $input: SysAttributeInput!) { sysAddAttribute(object: $object, input: $input) { id } }";
+    await server.ask({
+      key,
+      query,
+      variables: { object, input: { ...attribute, label: attribute.name, indexed: true } },
+    });
   }
   for (const object of ["user", "account", "contact", "opportunity"]) {
     app.cli("import", object, file("rows.csv", files[`${object}.seed.csv`]));
@@ -70,14 +79,22 @@ export async function runtimeAttributes({ plinth, files }: Crm): Promise<void> {
   for (const workload of ["list", "nested"] as const) {
     const asked = await operations(plinth, workload);
     await assertSameAnswers(server, asked, plinth, asked);
-    compare(`${workload} on runtime attributes`, requests(server, asked), "declared", requests(plinth, asked), 0.7);
+    compare(
+      `${workload} on runtime attributes`,
+      requests(server, asked),
+      "declared",
+      requests(plinth, asked),
+      0.7,
+    );
   }
   await server.stop();
 }
 
 export async function pages({ plinth, files }: Crm): Promise<void> {
   const [header, ...rows] = files["account.seed.csv"].trimEnd().split("\n");
-  const tenfold = Array.from({ length: 10 }, (_, copy) => rows.map((row) => row.replace("Account 0", `Account ${copy}0`)));
+  const tenfold = Array.from({ length: 10 }, (_, copy) =>
+    rows.map((row) => row.replace("Account 0", `Account ${copy}0`)),
+  );
   const app = new Plinth("large", createDatabase("large"), { "crm.object.yml": files["crm.object.yml"] });
   app.cli("import", "user", file("rows.csv", files["user.seed.csv"]));
   app.cli("import", "account", file("rows.csv", [header, ...tenfold.flat()].join("\n")));
@@ -86,7 +103,10 @@ export async function pages({ plinth, files }: Crm): Promise<void> {
 
   const query = `query($after: String, $offset: Int) { accounts(first: 50, after: $after, offset: $offset, orderBy: {name: ASC}) {
     nodes { id name industry annualRevenue employees website createdAt } pageInfo { hasNextPage endCursor } } }`;
-  const deep = await large.ask<{ accounts: { pageInfo: { endCursor: string } } }>({ query, variables: { offset: 89_950 } });
+  const deep = await large.ask<{ accounts: { pageInfo: { endCursor: string } } }>({
+    query,
+    variables: { offset: 89_950 },
+  });
   const page = (server: Server, after?: string) => requests(server, [{ query, variables: { after } }]);
   const cases = [
     ["A page 90,000 rows deep", page(large), page(large, deep.accounts.pageInfo.endCursor), "the first page"],
@@ -94,7 +114,9 @@ export async function pages({ plinth, files }: Crm): Promise<void> {
   ] as const;
   for (const [workload, base, other, name] of cases) {
     const [first, later] = inTurn(base, other);
-    report(`${workload} (ratio of times)`, perSecond(later), `${name}: ${perSecond(first)}`, later.ratio, { atMost: 1.3 });
+    report(`${workload} (ratio of times)`, perSecond(later), `${name}: ${perSecond(first)}`, later.ratio, {
+      atMost: 1.3,
+    });
   }
   await large.stop();
 }
@@ -103,7 +125,8 @@ export async function sqlite({ files }: Crm): Promise<void> {
   const app = new Plinth("sqlite", `sqlite:${join(scratch, "crm.db")}`, files);
   app.cli("seed");
   const server = await app.serve();
-  const measure = (name: string, load: ReturnType<typeof requests>) => report(`${name} on SQLite`, perSecond(inTurn(load)[0]));
+  const measure = (name: string, load: ReturnType<typeof requests>) =>
+    report(`${name} on SQLite`, perSecond(inTurn(load)[0]));
   for (const workload of ["point", "list", "nested", "create"] as const) {
     measure(workload, requests(server, await operations(server, workload)));
   }

@@ -18,7 +18,11 @@ function subscribe(server: Server, onEvent: () => void): Promise<WebSocket> {
       const { type } = JSON.parse(data) as { type: string };
       if (type === "next") onEvent();
       if (type === "connection_ack") {
-        send({ type: "subscribe", id: "1", payload: { query: "subscription { accountChanged { kind record { id name employees } } }" } });
+        send({
+          type: "subscribe",
+          id: "1",
+          payload: { query: "subscription { accountChanged { kind record { id name employees } } }" },
+        });
         resolve(socket);
       }
     };

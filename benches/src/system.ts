@@ -26,7 +26,11 @@ export function run(program: string, args: string[]): string {
 }
 
 export function start(program: string, args: string[], env: Record<string, string>): ChildProcess {
-  const child = spawn(program, args, { cwd: home, env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "inherit"] });
+  const child = spawn(program, args, {
+    cwd: home,
+    env: { ...process.env, ...env },
+    stdio: ["ignore", "ignore", "inherit"],
+  });
   atExit(() => child.kill("SIGKILL"));
   return child;
 }
