@@ -77,7 +77,7 @@ export class Plinth {
   async serve(): Promise<Server> {
     const [port, key] = [await freePort(), this.key("member")];
     const child = start(Plinth.binary, this.arguments("serve", "--listen", `127.0.0.1:${port}`), {
-      PLINTH_LOG: "warn",
+      PLINTH_LOG_FILTER: "warn",
     });
     return new Server(port, child, key).ready();
   }

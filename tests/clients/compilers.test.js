@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
+import { registerHooks } from "node:module";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import relay from "relay-runtime";
@@ -33,6 +34,8 @@ test("relay-compiler compiles a pagination fragment and a refetchable one, and b
           edges { node { lastName } } } }\`;`,
   });
   tool("relay-compiler", [], folder);
+  // Relay's imports have no file ending, which bundlers add and Node does not.
+  registerHooks({ resolve: (name, context, next) => next(name.replace(/\.graphql$/, "$&.js"), context) });
   const compiled = async (name) =>
     (await import(join(folder, `src/__generated__/${name}.graphql.js`))).default;
   const network = relay.Network.create(({ text }, variables) => gateway.send(text, variables));

@@ -9,29 +9,31 @@ const result = page.locator(".result-window");
 const origins = new Set();
 page.on("request", (request) => origins.add(new URL(request.url()).origin));
 
-async function run(query) {
-  if (query)
-    await page
-      .locator(".graphiql-query-editor .CodeMirror")
-      .evaluate((box, text) => box.CodeMirror.setValue(text), query);
-  await page.locator(".graphiql-execute-button").click();
+const execute = () => page.locator(".graphiql-execute-button").click();
+
+async function run(name, query) {
+  const editor = page.locator(".graphiql-query-editor .CodeMirror").first();
+  await editor.evaluate((box, text) => box.CodeMirror.setValue(text), query);
+  // GraphiQL reads the editor a moment later, and then names the tab after the operation.
+  await page.locator(".graphiql-tab-active", { hasText: name }).waitFor();
+  await execute();
 }
 
 test("dev's link opens signed in, from local assets, on an example that runs", async () => {
   await page.goto(gateway.link);
   await page.getByText("in default (owner)").waitFor();
-  await page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
-  await page.locator(".graphiql-explorer-root").getByText("accounts", { exact: true }).waitFor();
-  await run();
+  await execute();
   await result.getByText('"totalCount"').waitFor();
   await screenshot(page, "graphiql");
+  await page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
+  await page.locator(".graphiql-explorer-root").getByText("accounts", { exact: true }).waitFor();
   assert.equal(page.url(), `${gateway.origin}/graphiql`);
   assert.deepEqual([...origins], [gateway.origin]);
 });
 
 test("an attribute added in the editor is in the docs pane", async () => {
   await run(
-    'mutation { sysAddAttribute(object: "account", input: {name: "nps_score", label: "Would recommend", type: "integer"}) { graphqlName } }',
+    "Extend", 'mutation Extend { sysAddAttribute(object: "account", input: {name: "nps_score", label: "Would recommend", type: "integer"}) { graphqlName } }',
   );
   await result.getByText('"npsScore"').waitFor();
   await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
@@ -41,7 +43,7 @@ test("an attribute added in the editor is in the docs pane", async () => {
 });
 
 test("a subscription shows changes", async () => {
-  await run("subscription { accountChanged { kind changedFields } }");
+  await run("Follow", "subscription Follow { accountChanged { kind changedFields } }");
   let shown = false;
   const waiting = result
     .getByText('"UPDATED"')

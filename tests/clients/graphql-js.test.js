@@ -1,6 +1,8 @@
+// Version 17 follows the current specification; the other tests use 16, as their libraries do.
+
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import * as graphql from "graphql";
+import * as graphql from "graphql17";
 import { startGateway } from "./gateway.js";
 import { operations } from "./operations.js";
 

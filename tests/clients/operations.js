@@ -10,7 +10,7 @@ import {
   isListType,
   isRequiredArgument,
   isRequiredInputField,
-} from "graphql";
+} from "graphql17";
 
 const LITERALS = {
   Int: "3",

@@ -64,7 +64,7 @@ test("violations show beside their fields, and the mended record is saved", asyn
   await panel.getByLabel("Employees").fill("3");
   await panel.getByLabel("Website").fill("");
   await button("Save").click();
-  await page.getByRole("row", { name: /Aardvark Analytics Prospect Finance/ }).waitFor();
+  await page.getByRole("row", { name: /Aardvark Analytics Prospect Finance owner@example.com/ }).waitFor();
 });
 
 test("the list follows changes made elsewhere", async () => {

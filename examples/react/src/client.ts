@@ -13,6 +13,8 @@ export function connect(key: string): ApolloClient {
       new HttpLink({ uri: url, headers }),
     ),
     cache: new InMemoryCache({
+      // Objects come and go at run time, so the cache is given a pattern instead of their names.
+      possibleTypes: { SysRecord: [".*"] },
       typePolicies: {
         // One of each exists, with no id.
         SysQuery: { merge: true },

@@ -32,23 +32,22 @@ pub(super) fn parse(query: &str, limits: &Limits) -> Result<Document, Refusal> {
         return Err(Error::limit("fields", message).into());
     }
     let document =
-        parsed.map_err(|failed| refusal(ErrorCode::GraphqlParseFailed, &failed.errors, |text| text))?;
+        parsed.map_err(|failed| refusal(ErrorCode::GraphqlParseFailed, &failed.errors, &[], |text| text))?;
     size::check(&document, limits)?;
     Ok(document)
 }
 
-/// `amend` may add to each message.
+/// The diagnostics but those of the kinds in `ignored`. `amend` may add to each message.
 pub(super) fn refusal(
     code: ErrorCode,
     diagnostics: &DiagnosticList,
+    ignored: &[&str],
     amend: impl Fn(String) -> String,
 ) -> Refusal {
-    // A field that does not exist is dropped, which can leave its parent empty and its variables unused.
-    let dropped = diagnostics.iter().any(|found| found.error.unstable_error_name() == Some("UndefinedField"));
-    let is_echo =
-        |name| dropped && matches!(name, Some("MissingSubselection" | "UnusedVariable" | "UnusedFragment"));
-    let causes = diagnostics.iter().filter(|found| !is_echo(found.error.unstable_error_name()));
-    let located = causes.take(MOST_ERRORS).map(|diagnostic| {
+    let kept = diagnostics
+        .iter()
+        .filter(|found| found.error.unstable_error_name().is_none_or(|kind| !ignored.contains(&kind)));
+    let located = kept.take(MOST_ERRORS).map(|diagnostic| {
         // In the words of graphql-js, which are the ones that people search for.
         let shown = diagnostic.unstable_to_json_compat();
         let position = shown.locations.first().copied().map(position);

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use apollo_compiler::ast::{Document, Type, Value};
 use apollo_compiler::executable::{Operation, Selection, SelectionSet};
 use apollo_compiler::schema::ExtendedType;
-use apollo_compiler::validation::Valid;
+use apollo_compiler::validation::{Valid, WithErrors};
 use apollo_compiler::{ExecutableDocument, Name, Node, Schema};
 
 use super::parse::{position, refusal};
@@ -24,9 +24,11 @@ pub(super) fn validate(
         Some(name) => format!("{message} Did you mean \"{name}\"?"),
         None => message,
     };
-    let document = document
-        .to_executable_validate(schema)
-        .map_err(|failed| refusal(ErrorCode::GraphqlValidationFailed, &failed.errors, amend))?;
+    let document = document.to_executable_validate(schema).or_else(|failed| {
+        let refusal =
+            refusal(ErrorCode::GraphqlValidationFailed, &failed.errors, &false_alarms(&failed), amend);
+        if refusal.0.is_empty() { Ok(Valid::assume_valid(failed.partial)) } else { Err(refusal) }
+    })?;
     for operation in document.operations.iter() {
         let mut values = Values { schema, document: &document, operation, visited: HashSet::new() };
         for variable in &operation.variables {
@@ -38,6 +40,24 @@ pub(super) fn validate(
         values.selections(&operation.selection_set)?;
     }
     Ok(document)
+}
+
+/// The kinds of diagnostic that are no fault of this document.
+fn false_alarms(failed: &WithErrors<ExecutableDocument>) -> Vec<&'static str> {
+    let mut kinds = Vec::new();
+    // A field that does not exist is dropped, which can leave its parent empty and its variables unused.
+    if failed.errors.iter().any(|found| found.error.unstable_error_name() == Some("UndefinedField")) {
+        kinds.extend(["MissingSubselection", "UnusedVariable", "UnusedFragment"]);
+    }
+    // The library counts a subscription's root fields before those with one key are merged.
+    let document = &failed.partial;
+    let keys = |operation: &Operation| {
+        operation.root_fields(document).map(|field| field.response_key()).collect::<HashSet<_>>().len()
+    };
+    if document.operations.iter().all(|operation| !operation.is_subscription() || keys(operation) == 1) {
+        kinds.push("SubscriptionUsesMultipleFields");
+    }
+    kinds
 }
 
 /// For a message that quotes a field and then the type that lacks it.

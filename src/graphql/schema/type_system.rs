@@ -30,7 +30,9 @@ pub(super) fn sdl(types: &Types, subgraph: bool) -> Result<String> {
     // The library prints the specification's own directives, which tools refuse to see defined again.
     let built_in =
         |line: &&str| line.starts_with("directive @") || line.starts_with("\"Directs the executor");
-    Ok(sdl.lines().filter(|line| !built_in(line)).flat_map(|line| [line, "\n"]).collect())
+    // Its closing `schema` block would leave out the subscriptions. The roots have their default names.
+    let lines = sdl.lines().take_while(|line| *line != "schema {");
+    Ok(lines.filter(|line| !built_in(line)).flat_map(|line| [line, "\n"]).collect())
 }
 
 fn build(types: &Types, subgraph: bool) -> Result<Schema> {

@@ -220,6 +220,14 @@ async fn a_subscription_with_two_root_fields_is_refused() {
 }
 
 #[tokio::test]
+async fn a_subscription_may_repeat_its_one_root_field() {
+    let app = crm().start().await;
+    let repeated = "subscription { accountChanged { id } accountChanged { kind } }";
+    let message = refused(&app.owner(), repeated, json!({}), "BAD_USER_INPUT").await;
+    assert!(message.contains("needs a WebSocket"), "{message}");
+}
+
+#[tokio::test]
 async fn fragments_that_double_are_refused_before_they_are_expanded() {
     let app = crm().start().await;
     let mut query = "{ accounts { nodes { ...F0 } } } fragment F60 on Account { name }".to_owned();
