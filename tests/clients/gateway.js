@@ -23,7 +23,10 @@ export async function startGateway(settings = {}) {
   const psql = (sql) => postgres && execFileSync("psql", [postgres, "-qXc", sql]);
   psql(`create database ${name}`);
   const DATABASE_URL = postgres ? new URL(name, postgres).href : `sqlite:${join(cwd, "plinth.db")}`;
-  const options = { cwd, env: { PATH: process.env.PATH, DATABASE_URL, PLINTH_LOG_FILTER: "warn", ...settings } };
+  const options = {
+    cwd,
+    env: { PATH: process.env.PATH, DATABASE_URL, PLINTH_LOG_FILTER: "warn", ...settings },
+  };
 
   const child = spawn(binary, ["dev", "--listen", "127.0.0.1:0"], {
     ...options,

@@ -33,7 +33,8 @@ test("dev's link opens signed in, from local assets, on an example that runs", a
 
 test("an attribute added in the editor is in the docs pane", async () => {
   await run(
-    "Extend", 'mutation Extend { sysAddAttribute(object: "account", input: {name: "nps_score", label: "Would recommend", type: "integer"}) { graphqlName } }',
+    "Extend",
+    'mutation Extend { sysAddAttribute(object: "account", input: {name: "nps_score", label: "Would recommend", type: "integer"}) { graphqlName } }',
   );
   await result.getByText('"npsScore"').waitFor();
   await page.getByRole("button", { name: "Show Documentation Explorer" }).click();

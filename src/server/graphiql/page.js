@@ -1,5 +1,4 @@
 // Runs GraphiQL against this gateway, with the key from the field or from the link's fragment.
-"use strict";
 
 const endpoint = new URL("graphql", location.href).href;
 const field = document.getElementById("key");
@@ -7,7 +6,10 @@ const root = ReactDOM.createRoot(document.getElementById("graphiql"));
 const explorer = GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false });
 
 // An example is a comment and the operation below it. Each gets a tab.
-const examples = document.getElementById("examples").value.trim().split(/\n\n(?=#)/);
+const examples = document
+  .getElementById("examples")
+  .value.trim()
+  .split(/\n\n(?=#)/);
 
 let socket;
 
@@ -18,11 +20,20 @@ function signIn(key) {
 
   socket?.dispose();
   socket = graphqlWs.createClient({ url: endpoint.replace(/^http/, "ws"), connectionParams: headers });
-  const fetcher = GraphiQL.createFetcher({ url: endpoint, headers, wsClient: socket, enableIncrementalDelivery: false });
+  const fetcher = GraphiQL.createFetcher({
+    url: endpoint,
+    headers,
+    wsClient: socket,
+    enableIncrementalDelivery: false,
+  });
 
   // GraphiQL introspects again whenever it is given another fetcher.
   const render = () => {
-    const props = { fetcher: watching(fetcher, render), plugins: [explorer], defaultTabs: examples.map((query) => ({ query })) };
+    const props = {
+      fetcher: watching(fetcher, render),
+      plugins: [explorer],
+      defaultTabs: examples.map((query) => ({ query })),
+    };
     root.render(React.createElement(GraphiQL, props));
   };
   render();
@@ -34,7 +45,10 @@ function watching(fetcher, changed) {
   return async (params, options) => {
     const result = await fetcher(params, options);
     const ran = params.operationName !== "IntrospectionQuery";
-    if (ran && Object.keys(result.data ?? {}).some((name) => /^sys\w+(Object|Attribute|Attributes|Role)$/.test(name))) {
+    if (
+      ran &&
+      Object.keys(result.data ?? {}).some((name) => /^sys\w+(Object|Attribute|Attributes|Role)$/.test(name))
+    ) {
       setTimeout(changed);
     }
     return result;
@@ -44,10 +58,14 @@ function watching(fetcher, changed) {
 async function greet(fetcher) {
   const who = document.getElementById("who");
   try {
-    const { data, errors } = await fetcher({ query: "{ me { tenant user { id name email } roles { name } } }" });
+    const { data, errors } = await fetcher({
+      query: "{ me { tenant user { id name email } roles { name } } }",
+    });
     const me = data?.me;
     const roles = me?.roles.map((role) => role.name).join(", ") || "no role";
-    who.textContent = me ? `${me.user?.name ?? me.user?.email ?? me.user?.id ?? "Anonymous"} in ${me.tenant} (${roles})` : errors[0].message;
+    who.textContent = me
+      ? `${me.user?.name ?? me.user?.email ?? me.user?.id ?? "Anonymous"} in ${me.tenant} (${roles})`
+      : errors[0].message;
   } catch (error) {
     who.textContent = error.message;
   }
