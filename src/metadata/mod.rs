@@ -14,7 +14,7 @@ mod registry;
 mod resolve;
 
 pub(crate) use defs::*;
-pub(crate) use files::{File, Files, from_json, json_schema, json_schemas, load};
+pub(crate) use files::{Files, from_json, json_schema, json_schemas, load};
 pub(crate) use origin::Origin;
 pub(crate) use problem::{Problem, Problems};
 pub(crate) use registry::*;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{FieldDef, LayoutDef, MigrationDef, ViewDef};
 use crate::metadata::Origin;
 use crate::metadata::files::by_name;
-use crate::value::{ObjectId, RecordId, same_name};
+use crate::value::{ObjectId, RecordId};
 
 /// A business object.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -74,12 +74,6 @@ pub(crate) struct ObjectDef {
     #[serde(rename = "$origin", skip_serializing)]
     #[schemars(skip)]
     pub origin: Origin,
-}
-
-impl ObjectDef {
-    pub fn field_named(&self, name: &str) -> Option<&FieldDef> {
-        self.fields.iter().find(|field| same_name(&field.name, name))
-    }
 }
 
 /// A named relation to another object.

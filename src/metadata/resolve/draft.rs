@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Resolved, fields};
-use crate::formula::{self, Expr};
+use crate::formula::Expr;
 use crate::metadata::claims::{Claims, Holder, Space};
-use crate::metadata::{Field, FieldDef, Object, Origin, Problem, Problems, Registry, Storage};
+use crate::metadata::{Field, FieldDef, Object, Origin, Problems, Registry, Storage};
 use crate::value::{Fingerprint, ObjectId, Type};
 
 pub(super) struct Draft {
