@@ -105,8 +105,21 @@ pub(crate) struct Window<'a> {
     pub offset: usize,
     /// Whether the rows' cursors will be read.
     pub cursors: bool,
-    /// Whether `has_next` and `has_previous` will be read.
-    pub neighbours: bool,
+    /// Whether to find out if records follow the page.
+    pub next: bool,
+    /// Whether to find out if records precede it.
+    pub previous: bool,
+}
+
+impl Window<'_> {
+    /// Whether to look past the page, in the direction that it is taken.
+    pub(super) fn looks_ahead(self) -> bool {
+        if self.from_end { self.previous } else { self.next }
+    }
+
+    pub(super) fn looks_behind(self) -> bool {
+        if self.from_end { self.next } else { self.previous }
+    }
 }
 
 /// A figure over many records. Sums and averages are decimals, or floats for a float field.

@@ -38,7 +38,8 @@ impl Run<'_> {
         };
         let window = Window {
             cursors: selects_below(&["cursor", "startCursor", "endCursor"]),
-            neighbours: selects_below(&["hasNextPage", "hasPreviousPage"]),
+            next: selects_below(&["hasNextPage"]),
+            previous: selects_below(&["hasPreviousPage"]),
             ..window
         };
         let request =

@@ -5,13 +5,13 @@ use super::walk::{Limit, Walk};
 use super::{Cursors, keyset, parent_table};
 use crate::access::Caller;
 use crate::error::Result;
-use crate::store::sql::{Key, Scan, Sql};
+use crate::store::sql::{Key, Scan, Sql, is_selective};
 use crate::store::{Dialect, PageRequest, Parents, Statement};
 
 /// Where things are in a page's result.
 ///
-/// A parent's rows are adjacent and in the requested order. With `neighbours`, there is one more than the page
-/// holds if more follow, and a parent with an empty page may have one row with no id, to carry `behind`.
+/// A parent's rows are adjacent and in the requested order. Looking ahead adds the next row, if there is
+/// one. A parent with an empty page may have one row with no id, to carry `behind`.
 pub(crate) struct PageLayout {
     pub cursors: Cursors,
     /// The parent's id.
@@ -29,6 +29,12 @@ pub(crate) fn page(
 ) -> Result<(Statement, PageLayout)> {
     let PageRequest { object, parents, window, .. } = *request;
     let mut sql = Sql::new(dialect, caller);
+    let sorted =
+        request.order.first().filter(|key| key.through.is_empty() && matches!(parents, Parents::None));
+    let sorted = sorted.map(|key| object.field(key.field)).transpose()?.filter(|field| field.is_mirrored());
+    if sorted.is_some_and(|field| !is_selective(object, request.filter, Some(field))) {
+        sql.plan_once();
+    }
     let scan = sql.scan(object)?;
     let order = sql.order(&scan, request.order, matches!(parents, Parents::None))?;
 

@@ -17,7 +17,7 @@ impl Limit {
     pub fn new(sql: &mut Sql<'_>, window: Window<'_>) -> Self {
         let offset = i32::try_from(window.offset).unwrap_or(i32::MAX);
         let offset = (offset > 0).then(|| sql.param(Param::Int(offset.into())));
-        Self { rows: window.size.saturating_add(window.neighbours.into()), offset }
+        Self { rows: window.size.saturating_add(window.looks_ahead().into()), offset }
     }
 
     fn exact(&self) -> String {
@@ -124,7 +124,7 @@ impl Walk {
     /// Whether a record comes before the page, if that is wanted and possible.
     pub fn behind(&self, window: Window<'_>) -> Option<String> {
         let Path { rows, keys, start } = &self.table;
-        if !window.neighbours {
+        if !window.looks_behind() {
             return None;
         }
         if window.offset > 0 {

@@ -72,6 +72,8 @@ pub(super) struct Sql<'a> {
     aliases: usize,
     /// Set inside a role's condition, which sees the whole tenant.
     unrestricted: bool,
+    /// Whether bound values are kept from the planner.
+    opaque: bool,
 }
 
 impl<'a> Sql<'a> {
@@ -82,6 +84,7 @@ impl<'a> Sql<'a> {
             params: vec![Param::Int(caller.tenant.id.0)],
             aliases: 0,
             unrestricted: false,
+            opaque: false,
         }
     }
 
@@ -89,9 +92,15 @@ impl<'a> Sql<'a> {
         Statement { sql, params: self.params }
     }
 
+    /// For a statement whose best plan is the same for all values. PostgreSQL plans again at every run if
+    /// seeing them lowers its estimate at all, and it cannot see into a subquery.
+    pub fn plan_once(&mut self) {
+        self.opaque = self.dialect == Dialect::Postgres;
+    }
+
     /// The parameter that holds the tenant's id.
     pub fn tenant(&self) -> &'static str {
-        self.pick("?1", "$1")
+        if self.opaque { "(SELECT $1)" } else { self.pick("?1", "$1") }
     }
 
     pub fn pick<T>(&self, sqlite: T, postgres: T) -> T {
@@ -102,8 +111,14 @@ impl<'a> Sql<'a> {
     }
 
     pub fn param(&mut self, param: Param) -> String {
+        let number = self.params.len() + 1;
+        let text = match &param {
+            _ if !self.opaque => format!("{}{number}", self.pick('?', '$')),
+            Param::Array(ty, _) => format!("(SELECT ${number})::{}[]", type_name(self.dialect, *ty)),
+            _ => format!("(SELECT ${number})"),
+        };
         self.params.push(param);
-        format!("{}{}", self.pick('?', '$'), self.params.len())
+        text
     }
 
     pub fn bind(&mut self, value: &Value, ty: &Type) -> Result<String> {

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use rand::prelude::*;
 use regex::{Captures, Regex};
 
-use super::FILES;
+use super::{OBJECTS, REP};
 use crate::reads::fixture::create;
 use crate::support::{App, Client, Json, TestClock, json};
 
@@ -46,9 +46,13 @@ fn private(rng: &mut StdRng, accounts: &[String]) -> Json {
 
 impl Twin {
     /// Whatever the rep can see is drawn from `shown`, which is the same for both, and the rest from `hidden`.
-    async fn new(secrets: u64) -> Self {
+    async fn new(objects: &str, secrets: u64) -> Self {
         let (shown, hidden) = (&mut StdRng::seed_from_u64(1), &mut StdRng::seed_from_u64(secrets));
-        let app = App::builder().files(FILES).clock(&TestClock::at("2026-05-01T12:00:00Z")).start().await;
+        let app = App::builder()
+            .files(&[("sales.object.yml", objects), ("rep.role.yml", REP)])
+            .clock(&TestClock::at("2026-05-01T12:00:00Z"))
+            .start()
+            .await;
         let (owner, rep) = (app.owner(), app.user("rep@example.com", &["rep"]).await);
 
         let accounts = (0..ACCOUNTS).map(|index| {
@@ -227,8 +231,18 @@ fn query(rng: &mut StdRng) -> String {
 
 #[tokio::test]
 async fn what_a_role_cannot_see_changes_none_of_its_answers() {
-    let (one, other) = tokio::join!(Twin::new(2), Twin::new(3));
-    let rng = &mut StdRng::seed_from_u64(5);
+    compare(OBJECTS, 5).await;
+}
+
+/// Runtime attributes have indexes of their own, in which no cell is hidden.
+#[tokio::test]
+async fn nor_does_it_on_runtime_objects() {
+    compare(&OBJECTS.replace("  labelExpression:", "  runtime: true\n  labelExpression:"), 6).await;
+}
+
+async fn compare(objects: &str, seed: u64) {
+    let (one, other) = tokio::join!(Twin::new(objects, 2), Twin::new(objects, 3));
+    let rng = &mut StdRng::seed_from_u64(seed);
     let mut told_apart = 0;
     for round in 0..100 {
         let query = query(rng);

@@ -129,6 +129,20 @@ async fn any_window_is_that_slice_of_the_order(origin: Origin) {
 }
 
 #[tokio::test]
+async fn each_neighbour_is_found_when_it_alone_is_asked_for() {
+    let app = start(Origin::Declared).await;
+    create(&app.owner(), "Item", vec![json!({ "name": "a" }); 3]).await;
+    let cursors = texts(&app.owner().data(PAGE, json!({})).await["items"]["edges"], "cursor");
+    for window in [format!("first: 1, after: {:?}", cursors[0]), format!("last: 1, before: {:?}", cursors[2])]
+    {
+        for flag in ["hasNextPage", "hasPreviousPage"] {
+            let query = format!("{{ items({window}) {{ pageInfo {{ {flag} }} }} }}");
+            assert_eq!(app.owner().data(&query, json!({})).await["items"]["pageInfo"][flag], true, "{query}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_cursor_outlives_its_record() {
     let app = start(Origin::Declared).await;
     let owner = app.owner();
