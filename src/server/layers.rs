@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use axum::Router;
-use axum::http::{HeaderValue, Method, header};
+use axum::http::{HeaderMap, HeaderValue, Method, header};
 use tower_http::CompressionLevel;
 use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
@@ -39,6 +39,18 @@ fn origins(listed: &[String]) -> Result<AllowOrigin> {
         return Ok(AllowOrigin::any());
     }
     Ok(AllowOrigin::list(listed.iter().map(|text| origin(text)).collect::<Result<Vec<_>>>()?))
+}
+
+/// Whether CORS would let the page that sent a request read the answer. Browsers do not ask this of a WebSocket.
+pub(super) fn allows_origin(settings: &HttpSettings, headers: &HeaderMap) -> bool {
+    let Some(sent) = headers.get(header::ORIGIN) else { return true };
+    let authority =
+        sent.to_str().ok().and_then(|sent| sent.split_once("://")).map(|(_, authority)| authority);
+    authority.zip(headers.get(header::HOST)).is_some_and(|(authority, host)| host == authority)
+        || settings
+            .cors_origins
+            .iter()
+            .any(|listed| listed == "*" || origin(listed).is_ok_and(|listed| listed == sent))
 }
 
 /// An origin as browsers send it: in lower case, with no default port and no final slash.

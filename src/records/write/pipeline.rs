@@ -86,6 +86,7 @@ impl<'a> Write<'a> {
                 return Ok(outcome);
             }
             permit::object(&self.session.caller, self.object, self.action)?;
+            self.take_turn();
             let link_updates = self.create_links(&mut rows).await?;
             let lists = self.take_lists(&mut rows);
 

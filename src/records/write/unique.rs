@@ -71,17 +71,22 @@ impl Session {
         let tenant = self.caller.tenant.id;
         let turn = format!("upsert {} {} {}", object.id.0, on.0, values.concat());
         self.conn.lock(Lock::named(&turn, tenant.0), LockMode::Exclusive);
-        let Some((_, id)) = holders(&self.conn, tenant, object, key, &[&wanted]).await?.pop() else {
+        let holder = || async {
+            Ok::<_, Error>(
+                holders(&self.conn, tenant, object, key, &[&wanted]).await?.pop().map(|(_, id)| id),
+            )
+        };
+        let Some(id) = holder().await? else {
+            let id = RecordId::generate(object.id);
             let created = async {
-                let ids = self.create(object, vec![input]).await?;
-                self.conn.flush().await?;
-                ids.first().copied().ok_or_else(|| Error::internal("a create gave no id"))
+                self.create_each(object, vec![(id, input)]).await?;
+                self.conn.flush().await
             };
+            let Err(error) = created.await else { return Ok(id) };
             // A plain create may have taken the value since.
-            return created.await.map_err(|error| match error.code() {
-                ErrorCode::Conflict => error.retryable(Retry::Transaction),
-                _ => error,
-            });
+            let overtaken = error.code() == ErrorCode::Conflict
+                && (error.index().is_some() || holder().await?.is_some_and(|holder| holder != id));
+            return Err(if overtaken { error.retryable(Retry::Transaction) } else { error });
         };
 
         let keyed = Filter::Not(Box::new(Filter::Field(on, Test::IsNull)));
@@ -90,8 +95,9 @@ impl Session {
             select::records(&self.conn, &self.caller, object, &filter, None, None, select::Lock::Update);
         let Some(current) = visible.await?.pop().filter(|current| key.of(current).as_ref() == Some(&values))
         else {
-            // It is hidden, or else it has just gone or changed, and another try will not find it.
-            return Err(self.taken(object, key).retryable(Retry::Transaction));
+            let (taken, hidden) = (self.taken(object, key), holder().await? == Some(id));
+            // If it is not hidden it has just gone or changed, and another try will not find it.
+            return Err(if hidden { taken } else { taken.retryable(Retry::Transaction) });
         };
         permit::object(&self.caller, object, Action::Update)?;
         if current.get(on) == wanted.get(on) {

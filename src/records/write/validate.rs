@@ -7,12 +7,24 @@ use futures_util::future::try_join;
 use super::permit::knows;
 use super::pipeline::{Draft, Write};
 use crate::error::{Error, Result, Violation};
-use crate::formula::Expr;
+use crate::formula::{Expr, Kind};
 use crate::metadata::Field;
 use crate::records::Subject;
+use crate::store::{Lock, LockMode};
 use crate::value::Value;
 
 impl Write<'_> {
+    /// Makes the object's writers take turns if a rule searches its other records. Two transactions that cannot
+    /// see each other could otherwise both pass a rule such as "no other booking overlaps".
+    pub fn take_turn(&self) {
+        let searches =
+            |node: &Expr| matches!(&node.kind, Kind::Rollup(rollup) if rollup.object == self.object.id);
+        if self.rules.iter().any(|rule| rule.broken_when.contains(&searches)) {
+            let lock = Lock::named(&format!("rules {}", self.object.id.0), self.session.caller.tenant.id.0);
+            self.session.conn.lock(lock, LockMode::Exclusive);
+        }
+    }
+
     /// Brings the changed values that are acceptable into their stored form, which is how hooks should see them.
     pub fn normalise(&self, draft: &mut Draft) {
         self.check_fields(draft);

@@ -55,8 +55,8 @@ enum Close {
 struct Socket {
     server: Arc<Server>,
     id: RequestId,
-    /// The upgrade request's own, for clients that can set headers.
-    authorization: Option<HeaderValue>,
+    /// Those of the upgrade request.
+    headers: HeaderMap,
     /// Set by `connection_init`; it holds None for an anonymous caller.
     credential: OnceLock<Option<Arc<str>>>,
     /// By the client's ids.
@@ -84,16 +84,15 @@ pub(super) async fn upgrade(server: Arc<Server>, request: Request) -> Response {
             Refusal::with(StatusCode::BAD_REQUEST, "A WebSocket needs the protocol graphql-transport-ws");
         return Reply::refused(refusal, id.as_str()).into_http(Media::Json, &id);
     };
-    let authorization = head.headers.remove(header::AUTHORIZATION);
     let largest = server.parts.settings.limits.body_bytes;
     let upgrade = upgrade.max_message_size(largest).max_frame_size(largest).read_buffer_size(READ_BUFFER);
-    upgrade.on_upgrade(move |connection| serve(server, id, authorization, protocol, connection))
+    upgrade.on_upgrade(move |connection| serve(server, id, head.headers, protocol, connection))
 }
 
 async fn serve(
     server: Arc<Server>,
     id: RequestId,
-    authorization: Option<HeaderValue>,
+    headers: HeaderMap,
     protocol: GraphQLProtocol,
     connection: WebSocket,
 ) {
@@ -102,7 +101,7 @@ async fn serve(
     let socket = Arc::new(Socket {
         server,
         id,
-        authorization,
+        headers,
         credential: OnceLock::new(),
         operations: Mutex::default(),
         sink: sink.into(),

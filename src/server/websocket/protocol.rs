@@ -1,11 +1,12 @@
 //! The rules of the protocol that async-graphql leaves out: the close codes, ids in use, and `error` messages.
 
 use axum::extract::ws::Message;
+use axum::http::header::AUTHORIZATION;
 use serde_json::json;
 
 use super::{Close, Socket};
 use crate::error::{Error, ErrorCode, Result};
-use crate::server::{bearer, json};
+use crate::server::{bearer, json, layers};
 use crate::value::Json;
 
 /// An operation that async-graphql has yet to report as complete.
@@ -80,7 +81,7 @@ impl Socket {
         let given = entries
             .filter(|(key, _)| key.eq_ignore_ascii_case("authorization"))
             .find_map(|(_, value)| value.as_str());
-        let header = self.authorization.as_ref().map(|header| header.to_str().unwrap_or_default());
+        let header = self.headers.get(AUTHORIZATION).map(|header| header.to_str().unwrap_or_default());
         let refused = |error: Error| {
             let code = if error.code() == ErrorCode::Unauthenticated {
                 Close::Unauthenticated
@@ -90,6 +91,12 @@ impl Socket {
             (code, error.message().to_owned())
         };
         let credential = given.or(header).map(bearer).transpose().map_err(refused)?;
+        if credential.is_none() && !layers::allows_origin(&self.server.parts.settings.http, &self.headers) {
+            return Err((
+                Close::Unauthenticated,
+                "A page that is not in http.cors_origins needs a credential".to_owned(),
+            ));
+        }
         self.server.parts.services.identity.authenticate(credential).await.map_err(refused)?;
         self.credential.get_or_init(|| credential.map(Into::into));
         Ok(())

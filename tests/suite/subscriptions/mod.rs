@@ -47,8 +47,11 @@ struct Socket {
 
 impl Socket {
     /// A socket that has not sent `connection_init`.
-    async fn bare(client: &Client) -> Self {
+    async fn bare(client: &Client, headers: &[(&'static str, &str)]) -> Self {
         let mut request = client.socket_url().into_client_request().unwrap();
+        for (name, value) in headers {
+            request.headers_mut().insert(*name, value.parse().unwrap());
+        }
         request
             .headers_mut()
             .insert("sec-websocket-protocol", "graphql-ws, graphql-transport-ws".parse().unwrap());
@@ -57,7 +60,7 @@ impl Socket {
     }
 
     async fn open(client: &Client) -> Self {
-        let mut socket = Self::bare(client).await;
+        let mut socket = Self::bare(client, &[]).await;
         socket.send(json!({ "type": "connection_init", "payload": { "authorization": format!("Bearer {}", client.key) } })).await;
         assert_eq!(socket.receive().await["type"], "connection_ack");
         socket

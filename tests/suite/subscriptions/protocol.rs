@@ -59,7 +59,7 @@ async fn a_broken_rule_closes_the_socket_with_its_code() {
         (json!({ "type": "connection_init" }), 4403),
     ];
     for (message, code) in early {
-        let mut socket = Socket::bare(&owner).await;
+        let mut socket = Socket::bare(&owner, &[]).await;
         socket.send(message).await;
         assert_eq!(socket.receive().await["close"], code);
     }
@@ -112,4 +112,23 @@ async fn a_shutdown_says_so() {
     let mut socket = Socket::listen(&app.owner(), CHANGES, json!({})).await;
     app.stop().await;
     assert_eq!(socket.receive().await["close"], 1001);
+}
+
+#[tokio::test]
+async fn an_anonymous_socket_obeys_the_cors_origins() {
+    let settings = "[anonymous]\ntenant = 'default'\nrole = 'agent'\n[http]\ncors_origins = ['https://app.example.com/']";
+    let app = App::builder().files(&FILES).files(&[("plinth.toml", settings)]).start().await;
+    let (foreign, bearer) = (("origin", "https://other.example.com"), format!("Bearer {}", app.owner().key));
+    let cases: [(&[_], bool); 5] = [
+        (&[], true),
+        (&[("origin", app.url.as_str())], true),
+        (&[("origin", "https://app.example.com")], true),
+        (&[foreign], false),
+        (&[foreign, ("authorization", bearer.as_str())], true),
+    ];
+    for (headers, accepted) in cases {
+        let mut socket = Socket::bare(&app.anonymous(), headers).await;
+        socket.send(json!({ "type": "connection_init" })).await;
+        assert_eq!(socket.receive().await["type"] == "connection_ack", accepted, "{headers:?}");
+    }
 }

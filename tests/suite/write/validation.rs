@@ -115,3 +115,12 @@ async fn a_unique_index_compares_its_fields_together_and_nulls_never() {
     let error = create_error(&app.owner(), "Deal", deal(json!("EU"), 2)).await;
     assert_eq!(violations(&error), ["region:unique", "year:unique"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_rule_about_other_records_holds_between_concurrent_writers() {
+    let app = deals().await;
+    let (owner, query) = (app.owner(), create_query("Seat"));
+    let book = |n: usize| owner.send(&query, json!({ "input": { "name": (n / 8).to_string() } }));
+    futures_util::future::join_all((0..24).map(book)).await;
+    assert_eq!(names(&owner, "seats").await, ["0", "1", "2"]);
+}
