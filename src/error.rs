@@ -105,21 +105,13 @@ struct Details {
     extensions: Map<String, Json>,
     cause: Option<String>,
     retry: Option<Retry>,
-    index: Option<String>,
 }
 
 impl Error {
     /// An error whose message reaches the client.
     pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details {
-            code,
-            message,
-            extensions: Map::new(),
-            cause: None,
-            retry: None,
-            index: None,
-        }))
+        Self(Box::new(Details { code, message, extensions: Map::new(), cause: None, retry: None }))
     }
 
     /// The kind of failure.
@@ -188,16 +180,6 @@ impl Error {
 
     pub(crate) fn retry(&self) -> Option<Retry> {
         self.0.retry
-    }
-
-    /// Records the unique index that refused a row. Clients never see it.
-    pub(crate) fn on_index(mut self, index: Option<String>) -> Self {
-        self.0.index = index;
-        self
-    }
-
-    pub(crate) fn index(&self) -> Option<&str> {
-        self.0.index.as_deref()
     }
 
     pub(crate) fn extensions(&self) -> &Map<String, Json> {

@@ -20,8 +20,9 @@ pub(super) fn interrupted() -> Error {
     Error::new(ErrorCode::Unavailable, "A database statement was cancelled")
 }
 
-pub(super) fn duplicate(index: Option<String>) -> Error {
-    Error::conflict("Another record already has this value").on_index(index)
+/// The pipeline finds most conflicts itself; this is for a lost race. `cause` names the index.
+pub(super) fn duplicate(cause: impl Display) -> Error {
+    Error::conflict("Another record already has this value").caused_by(cause)
 }
 
 pub(super) fn too_large() -> Error {

@@ -7,6 +7,7 @@ use super::step::{Outcome, Step};
 use super::{postgres, sqlite};
 use crate::error::Error;
 
+#[allow(clippy::large_enum_variant, reason = "it is always behind an Arc")]
 pub(super) enum Link {
     Sqlite(sqlite::Link),
     Postgres(postgres::Link),

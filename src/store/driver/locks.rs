@@ -5,7 +5,6 @@
 use std::any::Any;
 
 use super::{Conn, Dialect, Param, Statement};
-use crate::error::Result;
 use crate::value::{Fingerprint, TenantId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +46,7 @@ impl Lock {
         Self(Self::FENCES.wrapping_add(tenant.0))
     }
 
-    pub(super) fn call(self, function: &str) -> Statement {
+    fn call(self, function: &str) -> Statement {
         Statement { sql: format!("SELECT {function}($1)"), params: vec![Param::Int(self.0)] }
     }
 }
@@ -61,16 +60,6 @@ impl Conn {
                 LockMode::Exclusive => "pg_advisory_xact_lock",
             }));
         }
-    }
-
-    /// Takes `lock` exclusively until the transaction ends, unless another has it.
-    pub async fn try_lock(&self, lock: Lock) -> Result<bool> {
-        Ok(match self.dialect() {
-            Dialect::Sqlite => true,
-            Dialect::Postgres => {
-                self.query(lock.call("pg_try_advisory_xact_lock")).await?.get(0, 0).is_true()
-            }
-        })
     }
 
     /// Takes the tenant's lock, then makes the next statement fail with `Retry::StaleMetadata` unless the tenant

@@ -16,7 +16,7 @@ mod step;
 mod transaction;
 mod wake;
 
-pub(crate) use conn::{Conn, Savepoint};
+pub(crate) use conn::Conn;
 pub(crate) use database::{Database, backup};
 pub(crate) use locks::{Held, Lock, LockMode};
 pub(crate) use pool::PoolUsage;

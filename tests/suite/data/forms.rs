@@ -94,7 +94,7 @@ async fn a_workbook_with_date_percent_and_time_cells() {
         sheet.write(row, 1, name).unwrap().write_with_format(row, 2, amount, &format("#,##0.00 €")).unwrap();
         sheet.write_with_format(row, 3, chance, &format("0.0%")).unwrap().write(row, 4, signed).unwrap();
         sheet
-            .write_with_format(row, 5, &ExcelDateTime::parse_from_str(closes).unwrap(), &format("dd/mm/yy"))
+            .write_with_format(row, 5, ExcelDateTime::parse_from_str(closes).unwrap(), &format("dd/mm/yy"))
             .unwrap();
     }
     assert_same(&site, "deals.xlsx", book.save_to_buffer().unwrap()).await;
@@ -104,7 +104,7 @@ async fn a_workbook_with_date_percent_and_time_cells() {
     sheet.write_row(0, 0, ["name", "called_at", "slot", "rate"]).unwrap().write(1, 0, 42).unwrap();
     for (column, text, code) in [(1, "2026-03-14T09:30:15", "m/d/yy h:mm"), (2, "14:15:00", "h:mm")] {
         sheet
-            .write_with_format(1, column, &ExcelDateTime::parse_from_str(text).unwrap(), &format(code))
+            .write_with_format(1, column, ExcelDateTime::parse_from_str(text).unwrap(), &format(code))
             .unwrap();
     }
     sheet.write(1, 3, 0.1 + 0.2).unwrap();

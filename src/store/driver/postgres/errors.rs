@@ -21,7 +21,7 @@ pub(super) fn map(error: tokio_postgres::Error) -> Error {
     let busy = || Error::new(ErrorCode::Unavailable, "The write met another; try again");
     match code {
         "PL001" => faults::stale_metadata(),
-        "23505" => faults::duplicate(reported.constraint().map(str::to_owned)),
+        "23505" => faults::duplicate(cause()),
         "40001" | "40P01" => busy().retryable(Retry::Transaction),
         _ if is_stale_plan(reported.code()) => Error::internal(cause()).retryable(Retry::Transaction),
         "42703" | "42P01" => faults::missing_storage(cause()),

@@ -1,6 +1,6 @@
 //! Turns SQLite's errors into coded ones.
 
-use rusqlite::{Connection, ErrorCode, ffi};
+use rusqlite::{ErrorCode, ffi};
 
 use crate::error::Error;
 use crate::store::driver::faults;
@@ -20,7 +20,7 @@ const LIMITS: [&str; 7] = [
     "LIKE or GLOB pattern too complex",
 ];
 
-pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
+pub(super) fn map(error: rusqlite::Error) -> Error {
     // The second kind would print the statement.
     let (code, message) = match error {
         rusqlite::Error::SqliteFailure(code, message) => (code, message.unwrap_or_else(|| code.to_string())),
@@ -29,9 +29,7 @@ pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
     };
     match (code.code, code.extended_code) {
         _ if message == STALE => faults::stale_metadata(),
-        (_, ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY) => {
-            faults::duplicate(index(connection, &message))
-        }
+        (_, ffi::SQLITE_CONSTRAINT_UNIQUE | ffi::SQLITE_CONSTRAINT_PRIMARYKEY) => faults::duplicate(message),
         (ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked, _) => faults::lock_timeout(),
         (ErrorCode::TooBig, _) => faults::too_large(),
         (
@@ -48,16 +46,4 @@ pub(super) fn map(connection: &Connection, error: rusqlite::Error) -> Error {
         }
         _ => functions::raised(&message).unwrap_or_else(|| Error::internal(message)),
     }
-}
-
-/// SQLite names an index on expressions, but lists the columns of any other.
-fn index(connection: &Connection, message: &str) -> Option<String> {
-    let (_, subject) = message.split_once(": ")?;
-    if let Some(name) = subject.strip_prefix("index '") {
-        return Some(name.trim_end_matches('\'').to_owned());
-    }
-    let (table, _) = subject.split_once('.')?;
-    let sql = "SELECT list.name FROM pragma_index_list(?1) list WHERE list.\"unique\" AND ?2 = \
-               (SELECT group_concat(?1 || '.' || name, ', ' ORDER BY seqno) FROM pragma_index_info(list.name))";
-    connection.query_row(sql, [table, subject], |row| row.get(0)).ok()
 }

@@ -88,7 +88,7 @@ fn run(
         Err(error) if error.sqlite_error_code() == Some(ErrorCode::OperationInterrupted) => {
             Ok(Ended::Stopped)
         }
-        Err(error) => Err(errors::map(connection, error)),
+        Err(error) => Err(errors::map(error)),
     }
 }
 
