@@ -10,6 +10,8 @@ pub mod settings;
 
 mod formula;
 
+mod script;
+
 mod metadata;
 
 mod access;
@@ -34,7 +36,7 @@ mod server;
 
 mod cli;
 
-pub use automation::{HandlerContext, Handlers};
+pub use automation::HandlerContext;
 pub use error::{Error, ErrorCode};
 pub use gateway::{ApiKey, Gateway, GatewayBuilder, NewKey, TenantOptions};
 pub use metadata::declare;

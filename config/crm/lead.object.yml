@@ -23,6 +23,8 @@ fields:
   - { name: score, type: integer, min: 0, max: 100, readonly: true, helpText: Set by the scoring trigger. }
   - { name: owner_id, type: lookup, label: Owner, referenceTo: user }
   - { name: age_in_days, formula: "DATEDIFF(TODAY(), created_at)" }
+triggers:
+  - { name: score, handler: scoreLead, when: before, operation: [insert, update] }
 validationRules:
   - name: qualified_is_reachable
     errorMessage: A qualified lead needs an email or a phone number.

@@ -13,7 +13,7 @@
     - { name: discount, type: percent, precision: 1, min: 0, max: 100, defaultValue: 0 }
     - name: approval_status
       type: select
-      options: [not_required, pending, approved, rejected]
+      options: [not_required, pending, approved, rejected, recalled]
       defaultValue: not_required
       readonly: true
       helpText: Discounts above 15% need the owner's manager, and above 20% a director too.

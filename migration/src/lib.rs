@@ -2,6 +2,7 @@
 
 mod m1_access;
 mod m1_annexes;
+mod m1_automation;
 mod m1_changes;
 mod m1_search;
 mod m1_tenants;
@@ -24,6 +25,7 @@ impl MigratorTrait for Migrator {
             Box::new(m1_changes::Migration),
             Box::new(m1_search::Migration),
             Box::new(m1_annexes::Migration),
+            Box::new(m1_automation::Migration),
         ]
     }
 }

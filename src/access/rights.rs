@@ -121,6 +121,7 @@ fn fields_that_confer_rights(registry: &Registry) -> impl Iterator<Item = FieldI
     let grants = registry.roles().iter().flat_map(|role| &role.grants);
     let mut pending: Vec<(ObjectId, &Expr)> =
         grants.filter_map(|grant| Some((grant.object, grant.condition.as_deref()?))).collect();
+    pending.extend(registry.automation().approver_expressions());
     let mut read = BTreeSet::new();
     while let Some((object, expr)) = pending.pop() {
         let reads = expr.reads();

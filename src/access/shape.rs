@@ -30,7 +30,9 @@ impl Shape {
         let roles: Vec<_> = roles.iter().filter_map(|name| registry.role_named(name)).collect();
         let grants: Vec<&Grant> = roles.iter().flat_map(|role| &role.grants).map(AsRef::as_ref).collect();
         let capabilities: BTreeSet<_> = roles.iter().flat_map(|role| &role.capabilities).copied().collect();
-        let custom_actions = BTreeSet::new();
+        let actions = registry.automation().actions.iter();
+        let runnable = actions.filter(|action| roles.iter().any(|role| action.roles.contains(&role.name)));
+        let custom_actions: BTreeSet<_> = runnable.map(|action| action.name.clone()).collect();
         let rights = Rights::new(&registry, &grants, capabilities.contains(&Capability::ManageAccess));
 
         let mut content: BTreeSet<Vec<u8>> = grants.into_iter().map(describe).collect();

@@ -1,19 +1,45 @@
-//! Workflows, approvals, scripts, the scheduler and the outbox.
+//! Workflows, approvals, triggers and custom actions, with the scheduler and the outbox behind them.
+//!
+//! The write pipeline calls in through `hooks`. Whatever leaves the process is written to the outbox in the
+//! same transaction, and sent after the commit by whichever gateway gets to it first.
 
+mod actions;
+pub(crate) mod approvals;
+mod background;
+pub(crate) mod custom;
+mod escape;
+mod fetch;
 mod handler;
+mod hooks;
+mod invoke;
+mod outbox;
+mod run;
+mod scheduler;
+mod workflows;
 
 use std::sync::{Arc, OnceLock, Weak};
+use std::time::Duration;
 
-use tokio_util::sync::CancellationToken;
+use futures_util::future::BoxFuture;
+use tokio_util::task::AbortOnDropHandle;
+use tracing::Instrument;
 
-pub use handler::{HandlerContext, Handlers};
+pub use handler::HandlerContext;
+pub(crate) use handler::Handlers;
 
+use self::outbox::Transports;
+use crate::access::{Caller, Principal};
 use crate::catalog::Catalog;
-use crate::error::Result;
-use crate::records::{Hooks, Session};
+use crate::error::{Error, Result, Retry};
+use crate::metadata::Object;
+use crate::records::{Hooks, Intent, Records, Session};
 use crate::settings::Settings;
-use crate::store::Database;
-use crate::value::{Clock, Json, JsonMap, Record, TenantId};
+use crate::store::select::Lock;
+use crate::store::{Database, Filter};
+use crate::value::{Clock, Json, JsonMap, Record, RecordId};
+
+/// How often a transaction of automation's own is run before a deadlock is reported.
+const ATTEMPTS: u32 = 8;
 
 /// Runs GraphQL for handlers. The engine sits above this module, so the gateway supplies it.
 #[async_trait::async_trait]
@@ -31,58 +57,82 @@ pub(crate) struct Parts {
     pub handlers: Handlers,
 }
 
-/// Clones share the handlers and the background work.
+/// Clones share the handlers and the connections.
 #[derive(Clone)]
-pub(crate) struct Automation(Arc<Shared>);
-
-struct Shared {
-    parts: Parts,
-    operations: OnceLock<Weak<dyn Operations>>,
-}
-
-/// What one run of a scheduled workflow did.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Visited {
-    pub succeeded: u64,
-    pub failed: u64,
+pub(crate) struct Automation {
+    parts: Arc<Parts>,
+    transports: Arc<Transports>,
+    operations: Arc<OnceLock<Weak<dyn Operations>>>,
 }
 
 impl Automation {
+    /// Fails if the settings for email cannot be used.
     pub fn new(parts: Parts) -> Result<Self> {
-        Ok(Self(Arc::new(Shared { parts, operations: OnceLock::new() })))
+        let transports = Arc::new(Transports::new(&parts.settings)?);
+        Ok(Self { parts: Arc::new(parts), transports, operations: Arc::default() })
     }
 
     /// Lets handlers run GraphQL for as long as the caller keeps `operations`, which holds this in turn.
     pub fn connect(&self, operations: &Arc<dyn Operations>) {
-        self.0.operations.get_or_init(|| Arc::downgrade(operations));
+        self.operations.get_or_init(|| Arc::downgrade(operations));
     }
 
     pub fn hooks(&self) -> Arc<dyn Hooks> {
         Arc::new(self.clone())
     }
 
-    /// Runs schedules and delivers the outbox until `stop` is cancelled.
-    pub async fn run(self, stop: CancellationToken) {
-        stop.cancelled().await;
+    fn records(&self) -> Records {
+        let Parts { database, settings, .. } = &*self.parts;
+        Records { database: database.clone(), settings: settings.clone(), hooks: Some(self.hooks()) }
     }
 
-    /// Runs a scheduled workflow in one tenant now, and makes a first attempt at what it sends.
-    pub async fn run_workflow(&self, tenant: TenantId, name: &str) -> Result<Visited> {
-        todo!()
+    /// In microseconds, as the system tables keep times.
+    fn now(&self) -> i64 {
+        self.parts.clock.timestamp().as_microsecond()
+    }
+
+    /// Runs `work` in a transaction of its own, and again if that meets a deadlock or newer metadata.
+    async fn transact<'a, T: Send>(
+        &self,
+        caller: &Caller,
+        work: impl Fn(Session) -> BoxFuture<'a, Result<T>> + Sync,
+    ) -> Result<T> {
+        let principal =
+            Principal { tenant: caller.tenant.id, user: caller.user, roles: caller.roles.clone() };
+        let mut attempt = 1;
+        loop {
+            let current = self.parts.catalog.caller(&principal).await?;
+            let current = if caller.shape.is_system() { current.elevated() } else { current };
+            let outcome = async {
+                let session = self.records().begin(current.clone(), Intent::Records).await?;
+                let value = work(session.clone()).await?;
+                session.commit().await.map(|()| value)
+            };
+            let outcome = outcome.await;
+            match outcome.as_ref().err().and_then(Error::retry).filter(|_| attempt < ATTEMPTS) {
+                Some(Retry::StaleMetadata) => drop(self.parts.catalog.refresh(&current).await?),
+                Some(Retry::Transaction) => {
+                    tokio::time::sleep(Duration::from_millis(rand::random_range(0..2_u64 << attempt))).await;
+                }
+                None => return outcome,
+            }
+            attempt += 1;
+        }
     }
 }
 
-#[async_trait::async_trait]
-impl Hooks for Automation {
-    fn watches(&self, _: &Session, _: &crate::metadata::Object, _: crate::metadata::Action) -> bool {
-        false
-    }
+/// Runs `work` as a task of its own. Automation sets off more automation, and would otherwise pile all its
+/// levels on one stack. Dropping the future still cancels the work.
+async fn on_fresh_stack<T: Send + 'static>(work: BoxFuture<'static, Result<T>>) -> Result<T> {
+    AbortOnDropHandle::new(tokio::spawn(work.in_current_span())).await.map_err(Error::internal)?
+}
 
-    async fn before(&self, _: &Session, _: Option<&Record>, _: Option<&mut Record>) -> Result<()> {
-        Ok(())
-    }
+/// A whole record, whatever the caller may see of it.
+async fn load(session: &Session, object: &Object, id: RecordId, lock: Lock) -> Result<Option<Record>> {
+    Ok(session.lock(object, &Filter::ids([id]), lock).await?.pop())
+}
 
-    async fn after(&self, _: &Session, _: Option<&Record>, _: Option<&Record>) -> Result<()> {
-        Ok(())
-    }
+/// The time `wait` after `now`, in microseconds.
+fn later(now: i64, wait: Duration) -> i64 {
+    now.saturating_add(i64::try_from(wait.as_micros()).unwrap_or(i64::MAX))
 }

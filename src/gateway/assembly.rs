@@ -62,7 +62,12 @@ impl Gateway {
 #[async_trait::async_trait]
 impl Operations for Engine {
     async fn execute_in(&self, session: &Session, query: &str, variables: JsonMap) -> Result<Json> {
-        Engine::execute_in(self, session, &Request { query: query.into(), variables, ..Request::default() })
-            .await
+        let read_only = !session.conn.in_transaction();
+        Engine::execute_in(
+            self,
+            session,
+            &Request { query: query.into(), variables, read_only, ..Request::default() },
+        )
+        .await
     }
 }

@@ -99,6 +99,7 @@ impl GatewayBuilder {
         F: Future<Output = Result<Json>> + Send + 'static,
     {
         self.handlers.add(name, handler);
+        self.definitions.automation.native = self.handlers.names().map(str::to_owned).collect();
         self
     }
 

@@ -1,6 +1,7 @@
 //! Generates each shape's schema, plans operations against it, and runs the plans.
 
 mod call;
+mod custom;
 mod diff;
 mod engine;
 mod execute;

@@ -18,6 +18,7 @@ use cache::{Cache, Digest, Verified};
 pub(crate) use keys::IssuedKey;
 use tokens::Issuers;
 pub(crate) use users::Enrolment;
+pub(crate) use users::user_by_email;
 
 use crate::access::Principal;
 use crate::catalog::{Catalog, Change};

@@ -74,7 +74,7 @@ fn lost_a_race(error: &Error) -> bool {
 }
 
 /// Addresses are unique ignoring case, so they are found that way too.
-pub(super) async fn user_by_email(session: &Session, email: &str) -> Result<Option<RecordId>> {
+pub(crate) async fn user_by_email(session: &Session, email: &str) -> Result<Option<RecordId>> {
     let literal = email.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");
     find_user(session, &Filter::Field(FieldId::USER_EMAIL, Test::Like(literal))).await
 }

@@ -22,6 +22,9 @@ pub(super) enum Space {
     Role,
     Page,
     Dashboard,
+    Workflow,
+    Email,
+    Handler,
 }
 
 const RESERVED_TYPES: &[&str] = &[

@@ -2,6 +2,7 @@
 
 mod annexes;
 mod evaluate;
+mod held;
 mod hooks;
 mod log;
 mod read;
@@ -10,6 +11,7 @@ mod session;
 mod write;
 
 pub(crate) use evaluate::*;
+pub(crate) use held::{Hold, Written};
 pub(crate) use hooks::Hooks;
 pub(crate) use log::Logged;
 pub(crate) use read::*;

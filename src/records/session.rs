@@ -1,9 +1,9 @@
 //! A caller's unit of work on one connection.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Hooks;
+use super::{Hooks, Written};
 use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::settings::Settings;
@@ -76,6 +76,8 @@ pub(crate) struct Session {
 pub(super) struct Progress {
     /// The automation that has run for each record in this root field.
     pub fired: HashSet<(String, RecordId)>,
+    /// The records that automation is working on, with the writes that it has yet to react to.
+    pub held: HashMap<RecordId, VecDeque<Written>>,
     /// Records that lookups may point at already, and that must be created before the commit.
     pub promised: HashSet<RecordId>,
     /// Records on their way out, which a cycle of cascades must not visit again.

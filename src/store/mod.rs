@@ -2,6 +2,7 @@
 
 pub(crate) mod access;
 pub(crate) mod annexes;
+pub(crate) mod automation;
 pub(crate) mod changes;
 pub(crate) mod codec;
 pub(crate) mod counters;

@@ -3,6 +3,7 @@
 
 mod annexes;
 mod audit;
+mod automation;
 mod data;
 mod database;
 mod expressions;

@@ -43,6 +43,7 @@ fn generate(shape: &Shape, settings: &Settings) -> Result<Types> {
         mutation::declare(&mut api, object);
     }
     common::declare(&mut api);
+    super::custom::declare(&mut api);
     super::sys::declare(&mut api);
     if settings.federation {
         federation::declare(&mut api);

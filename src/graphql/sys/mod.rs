@@ -2,11 +2,13 @@
 
 mod activities;
 mod annexes;
+mod approvals;
 mod attributes;
 mod dashboards;
 mod extend;
 mod history;
 mod keys;
+mod listing;
 mod me;
 mod objects;
 mod page;
@@ -16,6 +18,7 @@ mod roles;
 mod search;
 mod sync_log;
 mod views;
+mod workflows;
 
 use serde_json::json;
 
@@ -27,6 +30,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     );
     activities::declare(api);
     annexes::declare(api);
+    approvals::declare(api);
     dashboards::declare(api);
     extend::declare(api);
     history::declare(api);
@@ -38,4 +42,5 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     roles::declare(api);
     search::declare(api);
     sync_log::declare(api);
+    workflows::declare(api);
 }

@@ -1,4 +1,4 @@
-//! Declares in Rust what config files can: objects, fields, views, roles, pages and dashboards.
+//! Declares in Rust what config files can: objects, fields, views, roles, pages, dashboards and automation.
 //!
 //! ```no_run
 //! use plinth::Gateway;
@@ -21,6 +21,8 @@ mod object;
 mod page;
 mod role;
 mod view;
+mod work;
+mod workflow;
 
 pub use field::*;
 pub use migration::*;
@@ -28,12 +30,14 @@ pub use object::*;
 pub use page::*;
 pub use role::*;
 pub use view::*;
+pub use work::*;
+pub use workflow::*;
 
-use super::Definitions;
-pub use super::defs::{Aggregate, Direction, Period};
+pub use super::defs::{Aggregate, Direction, Frequency, Period};
 pub use super::registry::{Action, Capability, FieldKind, OnDelete};
+use super::{Definitions, WorkflowDef};
 
-/// An object, role, page or dashboard, as [`GatewayBuilder::declare`](crate::GatewayBuilder::declare) takes it.
+/// Any one definition, as [`GatewayBuilder::declare`](crate::GatewayBuilder::declare) takes it.
 #[derive(Clone, Debug)]
 pub struct Item(Kind);
 
@@ -43,6 +47,9 @@ enum Kind {
     Role(RoleBuilder),
     Page(PageBuilder),
     Dashboard(DashboardBuilder),
+    Workflow(Box<WorkflowDef>),
+    Email(EmailBuilder),
+    Action(CustomActionBuilder),
 }
 
 impl Item {
@@ -52,6 +59,9 @@ impl Item {
             Kind::Role(role) => definitions.roles.push(role.0),
             Kind::Page(page) => definitions.pages.push(page.0),
             Kind::Dashboard(dashboard) => definitions.dashboards.push(dashboard.0),
+            Kind::Workflow(workflow) => definitions.automation.workflows.push(*workflow),
+            Kind::Email(email) => definitions.automation.emails.push(email.0),
+            Kind::Action(action) => definitions.automation.actions.push(action.0),
         }
     }
 }
@@ -77,6 +87,30 @@ impl From<PageBuilder> for Item {
 impl From<DashboardBuilder> for Item {
     fn from(dashboard: DashboardBuilder) -> Self {
         Self(Kind::Dashboard(dashboard))
+    }
+}
+
+impl From<WorkflowBuilder> for Item {
+    fn from(workflow: WorkflowBuilder) -> Self {
+        Self(Kind::Workflow(Box::new(workflow.0)))
+    }
+}
+
+impl From<ApprovalBuilder> for Item {
+    fn from(approval: ApprovalBuilder) -> Self {
+        Self(Kind::Workflow(Box::new(approval.0)))
+    }
+}
+
+impl From<EmailBuilder> for Item {
+    fn from(email: EmailBuilder) -> Self {
+        Self(Kind::Email(email))
+    }
+}
+
+impl From<CustomActionBuilder> for Item {
+    fn from(action: CustomActionBuilder) -> Self {
+        Self(Kind::Action(action))
     }
 }
 

@@ -5,6 +5,7 @@
 //! A key that starts with `$` is Plinth's own, and no file can set it. The reader fills two of them:
 //! `$origin` with the definition's place, and `$rest` with the keys that the struct does not know.
 
+mod automation;
 mod editing;
 mod extensions;
 mod field;
@@ -14,10 +15,13 @@ mod migration;
 mod object;
 mod page;
 mod role;
+mod task;
 mod view;
 
 use serde::{Deserialize, Serialize};
 
+pub use automation::Frequency;
+pub(crate) use automation::*;
 pub(crate) use extensions::*;
 pub use field::Aggregate;
 pub(crate) use field::*;
@@ -43,6 +47,7 @@ pub(crate) struct Definitions {
     pub roles: Vec<RoleDef>,
     pub pages: Vec<PageDef>,
     pub dashboards: Vec<DashboardDef>,
+    pub automation: AutomationDefs,
 }
 
 impl Definitions {

@@ -7,6 +7,7 @@ mod parse;
 mod reader;
 mod recover;
 mod schemas;
+mod script;
 mod text;
 mod tree;
 
@@ -24,11 +25,16 @@ type Read = fn(&File, &mut Definitions, &mut Problems);
 
 /// Each kind of file, by the end of its name. `.yml` stands for `.yaml` and `.json` too.
 const KINDS: &[(&str, Read)] = &[
+    (".action.js", script::read),
+    (".action.yml", |file, all, problems| all.automation.actions.extend(file.read(problems))),
     (".dashboard.yml", |file, all, problems| all.dashboards.extend(file.read(problems))),
+    (".email.yml", |file, all, problems| all.automation.emails.extend(file.read(problems))),
+    (".hook.js", script::read),
     (".object.yml", |file, all, problems| all.objects.extend(file.read(problems))),
     (".page.yml", |file, all, problems| all.pages.extend(file.read(problems))),
     (".role.yml", |file, all, problems| all.roles.extend(file.read_strictly(problems))),
     (".view.yml", |file, all, problems| all.views.extend(file.read(problems))),
+    (".workflow.yml", |file, all, problems| all.automation.workflows.extend(file.read(problems))),
 ];
 
 /// Adds what the files declare, in package order, to what builders have `declared`.
@@ -42,6 +48,7 @@ pub(crate) fn load(files: &Files, declared: Definitions, problems: &mut Problems
             None => warn_if_misnamed(file, &name, problems),
         }
     }
+    definitions.supply_task();
     definitions.complete(problems);
     definitions
 }

@@ -5,7 +5,9 @@ use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::json;
 
 use super::packages::PackageDef;
-use crate::metadata::{DashboardDef, ObjectDef, PageDef, RoleDef, SHORT_FORMS, ViewDef};
+use crate::metadata::{
+    CustomActionDef, DashboardDef, EmailDef, ObjectDef, PageDef, RoleDef, SHORT_FORMS, ViewDef, WorkflowDef,
+};
 use crate::value::Json;
 
 /// The definitions that a list's owner may write as a map by name.
@@ -14,12 +16,15 @@ const BY_NAME: &[&str] = &["FieldDef", "RelationshipDef", "RuleDef", "TriggerDef
 /// Each kind of file, with its schema.
 pub(crate) fn json_schemas() -> Vec<(&'static str, Json)> {
     vec![
+        ("action", json_schema::<CustomActionDef>()),
         ("dashboard", json_schema::<DashboardDef>()),
+        ("email", json_schema::<EmailDef>()),
         ("object", json_schema::<ObjectDef>()),
         ("package", json_schema::<PackageDef>()),
         ("page", json_schema::<PageDef>()),
         ("role", json_schema::<RoleDef>()),
         ("view", json_schema::<ViewDef>()),
+        ("workflow", json_schema::<WorkflowDef>()),
     ]
 }
 

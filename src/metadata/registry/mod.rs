@@ -1,5 +1,6 @@
 //! Resolved metadata. Only resolution makes a [`Registry`], so every id in one points at something.
 
+mod automation;
 mod autonumber;
 mod built_in;
 mod constraints;
@@ -7,12 +8,14 @@ mod field;
 mod object;
 mod page;
 mod role;
+mod schedule;
 mod title;
 
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+pub(crate) use automation::*;
 pub(crate) use autonumber::*;
 pub(super) use built_in::*;
 pub(crate) use constraints::*;
@@ -22,6 +25,7 @@ pub(crate) use object::*;
 pub(crate) use page::*;
 pub(crate) use role::*;
 pub use role::{Action, Capability};
+pub(crate) use schedule::*;
 pub(crate) use title::*;
 
 use super::claims::Claims;
@@ -36,6 +40,7 @@ pub(crate) struct Registry {
     pub(super) roles: Vec<Arc<Role>>,
     pub(super) pages: Arc<[Page]>,
     pub(super) dashboards: Arc<[Dashboard]>,
+    pub(super) automation: Arc<Automations>,
     pub(super) claims: Arc<Claims>,
 }
 
@@ -47,6 +52,7 @@ impl Registry {
             roles: Vec::new(),
             pages: Arc::default(),
             dashboards: Arc::default(),
+            automation: Arc::default(),
             claims: Arc::default(),
         }
     }
@@ -81,6 +87,10 @@ impl Registry {
 
     pub fn role_named(&self, name: &str) -> Option<&Arc<Role>> {
         self.roles.iter().find(|role| same_name(&role.name, name))
+    }
+
+    pub fn automation(&self) -> &Automations {
+        &self.automation
     }
 
     pub fn pages(&self) -> &[Page] {

@@ -201,7 +201,7 @@ fn names(
     names
 }
 
-fn check_options(draft: &mut Draft, def: &FieldDef, ty: Option<&Type>, about: &str) {
+pub(super) fn check_options(draft: &mut Draft, def: &FieldDef, ty: Option<&Type>, about: &str) {
     let Some(choices) = ty.and_then(Type::choices) else { return };
     let (mut values, mut ids, mut names) = (HashSet::new(), HashSet::new(), HashSet::new());
     let is_usable =

@@ -1,5 +1,6 @@
 //! Checks definitions and builds their [`Registry`], in stages that each report all that they find.
 
+mod automation;
 mod constraints;
 mod draft;
 mod features;
@@ -68,6 +69,7 @@ pub(crate) fn resolve(
     roles::resolve(&mut draft, &definitions.roles, &own.roles, base);
     if base.is_none() {
         pages::resolve(&mut draft, &definitions.dashboards, &definitions.pages);
+        automation::resolve(&mut draft, &definitions.automation, &objects);
     }
     draft.finish()
 }

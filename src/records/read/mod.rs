@@ -2,6 +2,7 @@
 
 mod loader;
 mod pages;
+mod readable;
 
 use std::sync::Arc;
 

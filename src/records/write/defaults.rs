@@ -13,7 +13,7 @@ impl Write<'_> {
             if let Some(format) = &field.autonumber {
                 self.number(field, format, drafts).await?;
             } else if self.action == Action::Create
-                && let Some(value) = default(&self.session.caller, field)
+                && let Some(value) = default_value(&self.session.caller, field)
             {
                 for draft in drafts.iter_mut() {
                     // An explicit null clears a default, but no record is without its built-in fields.
@@ -48,7 +48,7 @@ impl Write<'_> {
     }
 }
 
-fn default(caller: &Caller, field: &Field) -> Option<Value> {
+pub(crate) fn default_value(caller: &Caller, field: &Field) -> Option<Value> {
     let default = match field.id {
         FieldId::CREATED_AT | FieldId::UPDATED_AT => &FieldDefault::Now,
         FieldId::CREATED_BY | FieldId::UPDATED_BY => &FieldDefault::CurrentUser,

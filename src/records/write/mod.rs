@@ -14,8 +14,10 @@ mod users;
 mod validate;
 
 pub(crate) use batch::Outcome;
+pub(crate) use defaults::default_value;
 pub(crate) use input::{Input, LinkInput, ListInput};
 use pipeline::{Row, Write};
+pub(crate) use validate::is_blank;
 
 use super::Session;
 use crate::error::{Error, ErrorCode, Result};

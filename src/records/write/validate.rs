@@ -107,7 +107,7 @@ impl Write<'_> {
     }
 }
 
-fn is_blank(value: &Value) -> bool {
+pub(crate) fn is_blank(value: &Value) -> bool {
     match value {
         Value::Text(text) => text.trim().is_empty(),
         Value::List(items) => items.is_empty(),
