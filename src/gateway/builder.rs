@@ -108,6 +108,7 @@ impl GatewayBuilder {
     /// With no config folder and no declarations, it serves the metadata that the database holds.
     pub async fn start(self) -> Result<Gateway> {
         let gateway = self.open().await?;
+        gateway.parts.services.identity.review_settings().await;
         gateway.start_background_work();
         Ok(gateway)
     }

@@ -4,6 +4,7 @@ mod assignments;
 mod cache;
 mod jwks;
 mod keys;
+mod review;
 mod subjects;
 mod tokens;
 mod users;

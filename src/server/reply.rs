@@ -84,13 +84,15 @@ pub(super) struct Reply {
     pub codes: Vec<ErrorCode>,
     body: Vec<u8>,
     retry_after: Option<u64>,
+    /// The methods to name if the status is 405.
+    allow: &'static str,
 }
 
 impl Reply {
     pub fn refused(Refusal { status, error }: Refusal, request_id: &str) -> Self {
         let retry_after = error.extensions().get("retryAfter").and_then(|seconds| seconds.as_u64());
         let graphql::Response { body, codes, .. } = graphql::Response::refusal(error, request_id);
-        Self { status, codes, body, retry_after }
+        Self { status, codes, body, retry_after, allow: "GET, POST" }
     }
 
     pub fn one(graphql::Response { body, outcome, codes }: graphql::Response, media: Media) -> Self {
@@ -104,7 +106,7 @@ impl Reply {
             (Outcome::NotReadOnly, _) => StatusCode::METHOD_NOT_ALLOWED,
             (Outcome::Refused, code) => code.and_then(status_of).unwrap_or(media.refusal_status()),
         };
-        Self { status, codes, body, retry_after: None }
+        Self { status, codes, body, retry_after: None, allow: "POST" }
     }
 
     pub fn batch(responses: Vec<graphql::Response>) -> Self {
@@ -115,7 +117,7 @@ impl Reply {
             codes.extend(response.codes);
         }
         body.push(b']');
-        Self { status: StatusCode::OK, codes, body, retry_after: None }
+        Self { status: StatusCode::OK, codes, body, retry_after: None, allow: "POST" }
     }
 
     pub fn into_http(self, media: Media, id: &RequestId) -> Response {
@@ -132,7 +134,7 @@ impl Reply {
                 headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
             }
             StatusCode::METHOD_NOT_ALLOWED => {
-                headers.insert(header::ALLOW, HeaderValue::from_static("GET, POST"))
+                headers.insert(header::ALLOW, HeaderValue::from_static(self.allow))
             }
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 headers.insert(header::RETRY_AFTER, self.retry_after.unwrap_or(1).into())

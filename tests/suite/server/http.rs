@@ -83,7 +83,8 @@ async fn get_runs_queries_and_never_mutations() {
     let reply = get(&[("query", &document), ("operationName", "Count"), ("variables", r#"{"n":1}"#)]).await;
     assert_eq!(reply.body["data"]["memos"]["totalCount"], 0);
     assert_eq!(reply.header("cache-control"), "no-store");
-    assert_eq!(get(&[("query", &document), ("operationName", "Add")]).await.status, 405);
+    let mutation = get(&[("query", &document), ("operationName", "Add")]).await;
+    assert_eq!((mutation.status, mutation.header("allow")), (405, "POST"));
     assert_eq!(get(&[("query", PING), ("variables", "{")]).await.status, 400);
     assert_eq!(memos(&app.owner()).await, 0);
 }

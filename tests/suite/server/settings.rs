@@ -85,6 +85,13 @@ async fn a_wrong_variable_is_named() {
     assert!(message.contains("PLINTH_MIGRATION_BATCH_SIZE") && message.contains("whole number"), "{message}");
 }
 
+#[tokio::test]
+async fn a_misspelt_role_for_anonymous_callers_is_pointed_out() {
+    let site = Site::new(FILES).await;
+    site.write(&[("plinth.toml", "anonymous = { tenant = 'default', role = 'raeder' }")]);
+    assert!(site.spawn(&["serve"]).expect("anonymous: ").await.contains("did you mean `reader`"));
+}
+
 #[test]
 fn every_setting_is_documented() {
     let page = include_str!("../../../docs/settings.md");
