@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use serde_json::json;
 use uuid::Uuid;
 
-use crate::error::{Error, Result};
+use super::page::{self, Page};
+use crate::error::Result;
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::Capability;
@@ -24,16 +25,14 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         ("expiresAt", "DateTime"),
         ("revokedAt", "DateTime"),
     ]);
-    api.object("SysApiKeyConnection").fields(&[("nodes", "[SysApiKey!]!"), ("pageInfo", "PageInfo!")]);
+    let connection = page::declare(api, "SysApiKey");
     api.object("SysNewApiKey")
         .field(field("id", "ID!"))
         .field(field("secret", "String!").doc("The key itself. It is shown this once."));
     api.object("SysQuery").field(
-        field("apiKeys", "SysApiKeyConnection!")
+        page::field("apiKeys", &connection)
             .doc("Newest first, the revoked and expired ones too.")
             .arg("userId", "ID")
-            .arg("first", "Int")
-            .arg("after", "String")
             .resolve(list),
     );
     api.object("Mutation")
@@ -50,21 +49,10 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 async fn list(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let user = (!call.raw("userId").is_null()).then(|| call.id("userId"));
-    let after = call.raw("after").as_str().map(Uuid::try_parse).transpose();
-    let after = after.map_err(|_| Error::bad_input("after: this is not a cursor of apiKeys"))?;
-    let size = call.page_size()?;
-    let mut keys = keys::list(&call.session.conn, call.caller().tenant.id, user, after, size + 1).await?;
-    let has_next = keys.len() > size;
-    keys.truncate(size);
-    Ok(json!({
-        "nodes": keys.iter().map(describe).collect::<Json>(),
-        "pageInfo": {
-            "hasNextPage": has_next,
-            "hasPreviousPage": after.is_some(),
-            "startCursor": keys.first().map(|key| key.id),
-            "endCursor": keys.last().map(|key| key.id),
-        },
-    }))
+    let page = Page::of(&call)?;
+    let after = page.after(|cursor| Uuid::try_parse(cursor).ok())?;
+    let keys = keys::list(&call.session.conn, call.caller().tenant.id, user, after, page.limit()).await?;
+    Ok(page.answer(keys.iter().map(|key| (key.id.to_string(), describe(key)))))
 }
 
 fn describe(key: &Key) -> Json {
