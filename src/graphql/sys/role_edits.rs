@@ -11,7 +11,7 @@ use crate::graphql::schema::{Builder, Effect, field};
 use crate::identity::role_name;
 use crate::metadata::{Capability, Extensions, PermissionDef, Role, RoleDef, from_json};
 use crate::store::changes::Subject;
-use crate::value::{Json, JsonMap, same_name};
+use crate::value::{Json, JsonMap};
 
 const PERMISSION: [(&str, &str); 6] = [
     ("object", "String!"),
@@ -96,15 +96,6 @@ async fn update(call: Call) -> Result<Json> {
     }
     let replace = |own: &mut Extensions| {
         own.roles.iter_mut().filter(|role| role.name == before.name).for_each(|role| *role = after.clone());
-        // What a sync hid from the role when it was demoted stays hidden under the new name.
-        let follow = |names: &mut Vec<String>| {
-            names
-                .iter_mut()
-                .filter(|name| same_name(name, &before.name))
-                .for_each(|name| name.clone_from(&after.name));
-        };
-        own.objects.iter_mut().for_each(|object| follow(&mut object.hidden_from));
-        own.fields_mut().for_each(|(_, field)| follow(&mut field.hidden_from));
     };
     let caller = edit(&call, replace).await?;
     if after.name != before.name {

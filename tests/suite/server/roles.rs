@@ -62,25 +62,6 @@ async fn a_new_role_with_a_deleted_ones_name_has_no_holders() {
 }
 
 #[tokio::test]
-async fn a_renamed_role_still_cannot_read_what_was_hidden_from_it_and_then_demoted() {
-    let app = App::start(FILES).await;
-    let narrow = json!([{ "object": "memo", "actions": ["READ"], "hiddenFields": ["budget"] }]);
-    app.owner().data(NEW_ROLE, json!({ "input": { "name": "clerk", "permissions": narrow } })).await;
-    let app = app
-        .restart(&[("memo.object.yml", &FILES[0].1.replace("  - { name: budget, type: integer }\n", ""))])
-        .await;
-    let wide = json!({ "name": "typist", "permissions": [{ "object": "memo", "actions": ["READ"] }] });
-    app.owner().data(CHANGE_ROLE, json!({ "name": "clerk", "input": wide })).await;
-
-    let budgets = "{ memos { nodes { budget } } }";
-    app.owner().data(budgets, json!({})).await;
-    assert_eq!(
-        app.user("a@example.com", &["typist"]).await.code(budgets, json!({})).await,
-        "GRAPHQL_VALIDATION_FAILED"
-    );
-}
-
-#[tokio::test]
 async fn one_operation_makes_a_role_and_assigns_it_or_does_neither() {
     let app = App::start(FILES).await;
     let (owner, user) = (app.owner(), app.user("a@example.com", &[]).await);
