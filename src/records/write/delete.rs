@@ -106,7 +106,8 @@ impl Session {
         for doomed in &all {
             if let Some(hooks) = self.hooks_on(doomed.object, Action::Delete) {
                 for record in &doomed.records {
-                    hooks.after(self, Some(record), None).await?;
+                    self.discreetly(doomed.object, record, hooks.after(self, Some(record), None).await)
+                        .await?;
                 }
             }
         }
@@ -122,7 +123,8 @@ impl Session {
             }
             if let Some(hooks) = self.hooks_on(doomed.object, Action::Delete) {
                 for record in &doomed.records {
-                    hooks.before(self, Some(record), None).await?;
+                    self.discreetly(doomed.object, record, hooks.before(self, Some(record), None).await)
+                        .await?;
                 }
             }
             for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Cascade) {
@@ -132,6 +134,15 @@ impl Session {
             all.push(doomed);
         }
         Ok(all)
+    }
+
+    /// A hook's reason for refusing may tell of its record, so it is given only if the caller can read that.
+    async fn discreetly(&self, object: &Object, record: &Record, hooked: Result<()>) -> Result<()> {
+        let refused = hooked.as_ref().is_err_and(|error| error.code() == ErrorCode::ValidationFailed);
+        if refused && self.matches(object, &[record], &Filter::EVERYTHING).await? != [true] {
+            return Err(in_the_way());
+        }
+        hooked
     }
 
     async fn restrict(&self, doomed: &Doomed<'_>) -> Result<()> {

@@ -4,6 +4,7 @@ mod bulk;
 mod concurrency;
 mod delete;
 mod grants;
+mod hooks;
 mod nested;
 mod upsert;
 mod users;
