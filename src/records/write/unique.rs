@@ -83,9 +83,10 @@ impl Session {
                 self.conn.flush().await
             };
             let Err(error) = created.await else { return Ok(id) };
-            // A plain create may have taken the value since.
+            // A plain create may have taken the value since. If an index said so, nothing more can be asked.
             let overtaken = error.code() == ErrorCode::Conflict
-                && (error.index().is_some() || holder().await?.is_some_and(|holder| holder != id));
+                && (!error.extensions().contains_key("violations")
+                    || holder().await?.is_some_and(|holder| holder != id));
             return Err(if overtaken { error.retryable(Retry::Transaction) } else { error });
         };
 
