@@ -2,7 +2,9 @@
 //! to follow a rename and to tell what is in use.
 
 use crate::formula::{self, Context, Named, Site};
-use crate::metadata::{Extensions, Field, FieldDef, Object, ObjectDef, PermissionDef, Registry, ViewDef};
+use crate::metadata::{
+    Extensions, Field, FieldDef, Object, ObjectDef, PermissionDef, Registry, RelationshipKind, ViewDef,
+};
 use crate::value::{FieldId, Json, ObjectId, Type};
 
 /// What has become of something that is named.
@@ -41,7 +43,7 @@ pub(super) fn visit(extensions: &mut Extensions, registry: &Registry, meet: &mut
     }
     for role in &mut extensions.roles {
         walk.user = User::Role(role.name.clone());
-        role.permissions.retain_mut(|permission| walk.permission(permission));
+        role.permissions.iter_mut().for_each(|permission| walk.permission(permission));
     }
 }
 
@@ -86,7 +88,7 @@ impl<'a> Walk<'a, '_> {
             let holder =
                 self.registry.object_named(relationship.through.as_ref().unwrap_or(&relationship.object));
             let holder = match relationship.kind {
-                crate::metadata::RelationshipKind::BelongsTo => Some(object),
+                RelationshipKind::BelongsTo => Some(object),
                 _ => holder.map(AsRef::as_ref),
             };
             holder.zip(relationship.foreign_key.as_mut()).is_none_or(|(holder, key)| self.path(holder, key))
@@ -139,7 +141,7 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn permission(&mut self, permission: &mut PermissionDef) -> bool {
+    fn permission(&mut self, permission: &mut PermissionDef) {
         let objects: Vec<&Object> = match permission.object.trim() {
             "*" => self.registry.objects().map(AsRef::as_ref).collect(),
             name => self.registry.object_named(name).map(AsRef::as_ref).into_iter().collect(),
@@ -161,7 +163,10 @@ impl<'a> Walk<'a, '_> {
         if let Some((object, source)) = objects.first().zip(permission.condition.as_mut()) {
             self.expression(object, source, Context::Role);
         }
-        self.object_name(&mut permission.object)
+        if !self.object_name(&mut permission.object) {
+            // Another object may be given the name, and must not be given the grant with it.
+            permission.object.clear();
+        }
     }
 
     /// Respells one name, and tells whether what it names is still there.

@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 
 use clap::Args;
 
+use super::reload::Reloader;
 use super::serve::{address, bind, serve_until_signal};
 use super::{Context, TenantArg, print, seed};
 use crate::catalog::Mode;
@@ -30,6 +31,7 @@ impl Command {
         let (listener, url) = bind(self.address(settings.listen)?).await?;
 
         let builder = context.or_demo().with_examples()?.builder();
+        let reloader = Reloader::new(&builder);
         let application = builder.application()?;
         application.warn();
         let gateway = builder.connect().await?;
@@ -42,6 +44,7 @@ impl Command {
             Err(error) => tracing::warn!("The datasets were not loaded. {error}"),
         }
         gateway.start_background_work();
+        reloader.start(&gateway);
 
         let key = key.secret.expose();
         let what = if builder.demo {

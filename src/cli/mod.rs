@@ -10,6 +10,7 @@ mod init;
 mod key;
 mod loading;
 mod logging;
+mod reload;
 mod schema;
 mod seed;
 mod serve;

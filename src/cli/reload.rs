@@ -61,7 +61,9 @@ impl Reloader {
 fn stamps(builder: &GatewayBuilder) -> Stamps {
     let files = builder.files().ok()?;
     let paths = files.iter().filter_map(|file| file.disk_path());
-    let watched = paths.filter(|path| path.extension().is_some_and(|it| WATCHED.iter().any(|known| it.eq_ignore_ascii_case(known))));
+    let watched = paths.filter(|path| {
+        path.extension().is_some_and(|it| WATCHED.iter().any(|known| it.eq_ignore_ascii_case(known)))
+    });
     let stamp = |path: &std::path::Path| {
         let metadata = path.metadata().ok()?;
         Some((path.to_owned(), metadata.len(), metadata.modified().ok()))

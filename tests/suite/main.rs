@@ -16,4 +16,5 @@ mod search;
 mod server;
 mod subscriptions;
 mod support;
+mod sync;
 mod write;

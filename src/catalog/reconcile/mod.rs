@@ -169,6 +169,8 @@ impl<'a> Transition<'a> {
         }
         let (object, fields): (_, Option<Vec<&Field>>) = match pass {
             Pass::Apply => (new, steps.iter().map(|step| Some(step.to)).collect()),
+            // What a migration makes of the values is not known until it has run.
+            Pass::Check if set.iter().any(|id| self.converted.contains(&(new.id, *id))) => return Ok(None),
             Pass::Check => (old, steps.iter().map(|step| step.from).collect()),
         };
         let Some(fields) = fields else { return Ok(None) };

@@ -17,6 +17,7 @@ pub(super) fn demote(plan: &Plan, extensions: &mut Extensions) {
                 hidden_from: hidden_from(before, after, *id, def.id),
                 ..def.clone()
             };
+            def.readonly_for = def.id.map(|field| readonly_for(before, *id, field)).unwrap_or_default();
             def.leave_unindexed_column();
             def
         };
@@ -72,6 +73,18 @@ fn hidden_from(before: &Registry, after: &Registry, object: ObjectId, field: Opt
         .roles()
         .iter()
         .filter(|role| !before.role_named(&role.name).is_some_and(|role| could_read(role)));
+    barred.map(|role| role.name.clone()).collect()
+}
+
+/// The roles that had a grant to write the object which left the field out.
+fn readonly_for(before: &Registry, object: ObjectId, field: FieldId) -> Vec<String> {
+    let is_writable = before.find(object).and_then(|it| it.fields.get(&field)).is_some_and(|it| !it.readonly);
+    let writes =
+        |grant: &Grant| grant.actions.contains(&Action::Create) || grant.actions.contains(&Action::Update);
+    let leaves_out =
+        |grant: &Grant| grant.object == object && writes(grant) && !grant.writable.contains(&field);
+    let barred =
+        before.roles().iter().filter(|role| is_writable && role.grants.iter().any(|it| leaves_out(it)));
     barred.map(|role| role.name.clone()).collect()
 }
 

@@ -79,6 +79,10 @@ pub(crate) struct FieldDef {
     #[serde(rename = "$hiddenFrom")]
     #[schemars(skip)]
     pub hidden_from: Vec<String>,
+    /// The roles that could not write it before it was demoted.
+    #[serde(rename = "$readonlyFor")]
+    #[schemars(skip)]
+    pub readonly_for: Vec<String>,
     #[serde(rename = "$origin", skip_serializing)]
     #[schemars(skip)]
     pub origin: Origin,

@@ -6,7 +6,7 @@ mod objects;
 mod options;
 mod rights;
 mod suites;
-mod types;
+pub mod types;
 mod views;
 
 use crate::support::{App, Client, Json, json};

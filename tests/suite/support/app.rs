@@ -92,7 +92,7 @@ impl AppBuilder {
         let server = tokio::spawn(async move { serving.serve(listener).await.unwrap() });
         let default = Tenant::enter(&gateway, &url, "default").await;
         deferred.add(&default.owner).await;
-        Ok(App { gateway, url, site, default, server, recipe: self })
+        Ok(App { gateway, url, site, default, deferred, server, recipe: self })
     }
 }
 
@@ -102,6 +102,7 @@ pub struct App {
     pub url: String,
     pub site: Arc<Site>,
     default: Tenant,
+    deferred: runtime::Deferred,
     server: JoinHandle<()>,
     recipe: AppBuilder,
 }
@@ -137,7 +138,9 @@ impl App {
     /// A new tenant with an owner.
     pub async fn tenant(&self, name: &str) -> Tenant {
         self.gateway.create_tenant(name, TenantOptions::default()).await.unwrap();
-        Tenant::enter(&self.gateway, &self.url, name).await
+        let tenant = Tenant::enter(&self.gateway, &self.url, name).await;
+        self.deferred.add(&tenant.owner).await;
+        tenant
     }
 
     /// How to start another gateway like this one, on the same database.

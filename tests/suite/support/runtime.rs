@@ -5,7 +5,7 @@ use saphyr_parser::{Event, Parser, ScalarStyle};
 use super::{Client, Json, json};
 
 /// `objects` marks every object `runtime: true`. `attributes` adds fields through the API, all but those that
-/// a declared role, relationship, index or formula needs from the start.
+/// a declared role, relationship, index or rule needs from the start.
 pub const RUNTIME_FIELDS: &str = "PLINTH_TEST_RUNTIME_FIELDS";
 
 /// Fields to add once the gateway runs, each with its object.
@@ -34,7 +34,8 @@ pub fn rewrite(files: &mut [(String, String)]) -> Deferred {
             if mode == "objects" {
                 object["runtime"] = true.into();
             } else if let Some(fields) = object["fields"].as_array_mut() {
-                let is_needed = |field: &Json| needs.contains(field["name"].as_str().unwrap());
+                let is_junction = needs.contains(&format!("\"through\":{name}"));
+                let is_needed = |field: &Json| is_junction || needs.contains(field["name"].as_str().unwrap());
                 deferred.extend(
                     fields.extract_if(.., |field| !is_needed(field)).map(|field| (name.clone(), field)),
                 );
@@ -46,8 +47,8 @@ pub fn rewrite(files: &mut [(String, String)]) -> Deferred {
 }
 
 impl Deferred {
-    pub async fn add(self, owner: &Client) {
-        for (object, mut field) in self.0 {
+    pub async fn add(&self, owner: &Client) {
+        for (object, mut field) in self.0.clone() {
             let keys = field.as_object_mut().unwrap();
             let name = keys["name"].clone();
             keys.entry("label").or_insert(name);

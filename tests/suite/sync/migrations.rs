@@ -1,0 +1,176 @@
+//! Each step and transform of a declared migration.
+
+use plinth::declare::{self, FieldKind, integer, object, text};
+
+use super::*;
+
+#[tokio::test]
+async fn a_rename_and_a_change_of_type_carry_values_and_what_tenants_built_on_them() {
+    let app = start(&["name: priority, type: text, searchable: true"]).await;
+    let owner = app.owner();
+    add(&owner, "item", json!({ "name": "hot", "type": "formula", "formula": "priority = \"High\"" })).await;
+    add_role(&owner, "guest", json!({ "object": "item", "actions": ["READ"], "hiddenFields": ["priority"] }))
+        .await;
+    create(&owner, "Item", json!([{ "priority": "high" }, { "priority": "Low" }, {}])).await;
+
+    let steps = [
+        "renameAttribute: { from: priority, to: urgency }",
+        "changeType: { attribute: urgency, from: text, to: select, transform: toString }",
+    ];
+    let app = redeclare(
+        app,
+        &["name: urgency, type: select, options: [Low, High], indexed: true"],
+        &migration(2, &steps),
+    )
+    .await;
+    let owner = app.owner();
+    assert_eq!(column(&owner, "items", "urgency").await, json!(["HIGH", "LOW", null]));
+    assert_eq!(column(&owner, "items", "hot").await, json!([true, false, false]));
+    assert!(!has_field(&app.user("guest@example.com", &["guest"]).await, "items", "urgency").await);
+    assert_eq!(columns(&app.site).await.len(), 2);
+    let logged = app.site.sql("SELECT object, version FROM schema_sync_log WHERE kind = 'migrated'").await;
+    assert_eq!(logged, [[Some("item".to_owned()), Some("2".to_owned())]]);
+}
+
+#[tokio::test]
+async fn each_transform_converts() {
+    let cases = [
+        ("text", json!(" 12.505 "), "currency", "toNumber", json!("12.51")),
+        ("text", json!("90071992547409.93"), "currency", "toNumber", json!("90071992547409.93")),
+        ("text", json!("007"), "integer", "toNumber", json!(7)),
+        ("text", json!(""), "integer", "toNumber", Json::Null),
+        ("integer", json!(7), "number", "toNumber", json!(7.0)),
+        ("currency", json!("1.50"), "text", "toString", json!("1.50")),
+        ("text", json!("Yes"), "boolean", "toBoolean", json!(true)),
+        ("integer", json!(0), "boolean", "toBoolean", json!(false)),
+        ("text", json!("2026-03-14"), "date", "toDate", json!("2026-03-14")),
+        ("datetime", json!("2026-03-14T23:30:00Z"), "date", "toDate", json!("2026-03-14")),
+        ("date", json!("2026-03-14"), "datetime", "toDate", json!("2026-03-14T00:00:00Z")),
+        ("text", json!("one"), "tags", "toString", json!(["one"])),
+        ("integer", json!(250), "currency", "'THIS / 100'", json!("2.50")),
+        ("text", json!("x"), "text", "'CONCAT(name, UPPER(THIS))'", json!("AX")),
+    ];
+    let (mut before, mut after, mut steps, mut record) =
+        (Vec::new(), Vec::new(), Vec::new(), json!({ "name": "A" }));
+    for (n, (from, value, to, transform, _)) in cases.iter().enumerate() {
+        let transform = transform.replace("THIS", &format!("f{n}"));
+        before.push(format!("name: f{n}, type: {from}"));
+        after.push(format!("name: f{n}, type: {to}"));
+        steps.push(format!(
+            "changeType: {{ attribute: f{n}, from: {from}, to: {to}, transform: {transform} }}"
+        ));
+        record[format!("f{n}")] = value.clone();
+    }
+    let [before, after, steps] =
+        [&before, &after, &steps].map(|list| list.iter().map(String::as_str).collect::<Vec<_>>());
+    let app = start(&before).await;
+    create(&app.owner(), "Item", json!([record])).await;
+
+    let app = redeclare(app, &after, &migration(2, &steps)).await;
+    let values = &column(&app.owner(), "items", "_values").await[0];
+    for (n, (.., expected)) in cases.iter().enumerate() {
+        assert_eq!(values[format!("f{n}")], *expected, "f{n}");
+    }
+}
+
+#[tokio::test]
+async fn options_are_mapped_once() {
+    let fields =
+        ["name: one, type: select, options: [A, B, C]", "name: many, type: multiselect, options: [A, B, C]"];
+    let app = start(&fields).await;
+    let records = json!([{ "one": "A", "many": ["A", "B", "C"] }, { "one": "B" }, { "one": "C" }]);
+    create(&app.owner(), "Item", records).await;
+
+    let fields = ["name: one, type: select, options: [A, B]", "name: many, type: multiselect, options: [B]"];
+    let steps = [
+        "mapOptions: { attribute: one, map: { A: B, B: A, C: null } }",
+        "mapOptions: { attribute: many, map: { A: B, C: null } }",
+    ];
+    let app = redeclare(app, &fields, &migration(2, &steps)).await;
+    let app = redeclare(app, &fields, &format!("label: Later\n{}", migration(2, &steps))).await;
+    assert_eq!(column(&app.owner(), "items", "one").await, json!(["B", "A", null]));
+    assert_eq!(column(&app.owner(), "items(first: 1)", "many").await, json!([["B"]]));
+}
+
+#[tokio::test]
+async fn a_database_that_skipped_versions_runs_them_all_and_a_new_one_runs_none() {
+    let app = start(&["name: a, type: text", "name: junk, type: text"]).await;
+    create(&app.owner(), "Item", json!([{ "a": "21", "junk": "x" }])).await;
+    let migrations = "migrations:
+  - version: 3
+    steps:
+      - renameAttribute: { from: b, to: c }
+      - changeType: { attribute: c, to: currency, transform: c * 2 }
+      - removeAttribute: { attribute: junk }
+  - version: 2
+    steps:
+      - renameAttribute: { from: a, to: b }
+      - changeType: { attribute: b, from: text, to: integer, transform: toNumber }";
+    let fields = ["name: c, type: currency", "name: junk, type: text"];
+    let app = redeclare(app, &fields, migrations).await;
+    assert_eq!(column(&app.owner(), "items(filter: {junk: {isNull: true}})", "c").await, json!(["42.00"]));
+
+    let new = App::start(&[("item.object.yml", &item(&fields, migrations))]).await;
+    create(&new.owner(), "Item", json!([{ "c": "1", "junk": "kept" }])).await;
+    let new = redeclare(new, &fields, &format!("label: Later\n{migrations}")).await;
+    assert_eq!(column(&new.owner(), r#"items(filter: {junk: {eq: "kept"}})"#, "c").await, json!(["1.00"]));
+}
+
+#[tokio::test]
+async fn a_renamed_object_keeps_its_records_and_tenants_lookups() {
+    let app = start(&[]).await;
+    add(&app.owner(), "user", json!({ "name": "favourite", "type": "lookup", "referenceTo": ["item"] }))
+        .await;
+    let id = &create(&app.owner(), "Item", json!([{ "name": "A" }])).await[0];
+
+    let renamed =
+        item(&[], &migration(2, &["renameObject: { from: item }"])).replacen("name: item", "name: thing", 1);
+    let app = app.restart(&[("thing.object.yml", &renamed)]).await;
+    assert_eq!(column(&app.owner(), "things", "id").await, json!([id]));
+    assert!(has_field(&app.owner(), "users", "favourite { name }").await);
+    assert!(!has_field(&app.owner(), "items", "id").await);
+}
+
+#[tokio::test]
+async fn an_unconvertible_value_is_named_and_kept() {
+    let app = start(&["name: size, type: text"]).await;
+    let ids =
+        create(&app.owner(), "Item", json!([{ "size": "1" }, { "size": "about ten" }, { "size": "3" }]))
+            .await;
+    let change = |transform: &str| {
+        migration(2, &[&format!("changeType: {{ attribute: size, to: integer, transform: {transform} }}")])
+    };
+    let (fields, named) = (["name: size, type: integer"], format!("{} has \"about ten\"", ids[1]));
+
+    let builder = app.again().settings(|settings| settings.migration.batch_size = 1);
+    let message = builder.files(&[("item.object.yml", &item(&fields, &change("toNumber")))]).refusal().await;
+    assert!(message.contains(&named), "{message}");
+    assert!(app.cli(&["sync", "--dry-run"]).await.failure().contains(&named));
+    assert_eq!(column(&app.owner(), "items", "size").await, json!(["1", "about ten", "3"]));
+    assert_logged(&app.owner(), "STOPPED item").await;
+    assert!(refused(&app, &fields, &change("'LEN(sise)'")).await.contains("did you mean `size`"));
+
+    // What the first transform converted must not be mixed with the second's.
+    let app = redeclare(app, &fields, &change("'LEN(size) * 100'")).await;
+    assert_eq!(column(&app.owner(), "items", "size").await, json!([100, 900, 100]));
+    assert_eq!(columns(&app.site).await.len(), 2);
+}
+
+#[tokio::test]
+async fn migrations_can_be_declared_in_rust() {
+    let site = std::sync::Arc::new(Site::new(&[]).await);
+    let base = || object("item", "Item").label_expression("{{ id }}");
+    let first =
+        move |builder: plinth::GatewayBuilder| builder.declare(base().attribute(text("size", "Size")));
+    let app = App::builder().site(&site).with(first).start().await;
+    create(&app.owner(), "Item", json!([{ "size": "12" }])).await;
+    app.stop().await;
+
+    let second = move |builder: plinth::GatewayBuilder| {
+        let steps = declare::migration(2).rename_attribute("size", "count");
+        let steps = steps.change_type("count", FieldKind::Text, FieldKind::Integer, "toNumber");
+        builder.declare(base().attribute(integer("count", "Count")).migration(steps))
+    };
+    let app = App::builder().site(&site).with(second).start().await;
+    assert_eq!(column(&app.owner(), "items", "count").await, json!([12]));
+}

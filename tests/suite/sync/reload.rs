@@ -1,0 +1,33 @@
+//! `plinth dev` while its files change.
+
+use super::*;
+
+#[tokio::test]
+async fn dev_reloads_and_keeps_the_last_good_schema_while_the_files_are_broken() {
+    let site = Site::new(&[("item.object.yml", &item(&[], ""))]).await;
+    let dev = site.spawn(&["dev"]);
+    let owner = dev.client(&dev.expect("Owner key").await).await;
+    let declare = |fields: &[&str]| site.write(&[("item.object.yml", &item(fields, ""))]);
+    let served = async |field: &str| {
+        eventually(field, async || has_field(&owner, "items", field).await.then_some(())).await
+    };
+
+    declare(&["name: size, type: integer"]);
+    served("size").await;
+    create(&owner, "Item", json!([{ "size": 1 }])).await;
+
+    declare(&["name: size, type: integer", "name: twice, formula: sise * 2"]);
+    assert!(dev.expect("Still serving the last good schema").await.contains("sise"));
+    declare(&["name: bulk, type: integer"]);
+    dev.expect("SCHEMA_AMBIGUITY").await;
+    assert_eq!(column(&owner, "items", "size").await, json!([1]));
+
+    declare(&["name: size, type: integer", "name: twice, formula: size * 2"]);
+    served("twice").await;
+    declare(&["name: size, type: integer"]);
+    let demoted = async || (protection(&owner, "item").await["twice"] == false).then_some(());
+    eventually("it goes back to earlier files", demoted).await;
+
+    dev.terminate();
+    dev.wait().await.ok();
+}
