@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cache::Snapshot;
+use super::cache::{Metadata, Snapshot};
 use super::reconcile::{Pass, Transition};
 use super::{Catalog, Change};
 use crate::access::{Caller, Tenant};
@@ -24,7 +24,7 @@ pub(super) struct Edit<'a> {
 
 impl Catalog {
     /// Changes the tenant's own metadata in a transaction begun with `Intent::Metadata`, and returns the
-    /// session's caller as it is with the change. Checking capabilities and auditing are left to `change`'s author.
+    /// session's caller as it is with the change. It neither checks capabilities nor audits.
     pub async fn edit(
         &self,
         session: &Session,
@@ -88,7 +88,7 @@ impl Edit<'_> {
     }
 }
 
-fn rebase(caller: &Caller, tenant: Arc<Tenant>, metadata: &super::cache::Metadata) -> Caller {
+fn rebase(caller: &Caller, tenant: Arc<Tenant>, metadata: &Metadata) -> Caller {
     let shape = if caller.shape.is_system() { metadata.system() } else { metadata.shape(&caller.roles) };
     Caller { tenant, shape, ..caller.clone() }
 }

@@ -18,6 +18,7 @@ pub(crate) use watch::Change;
 
 use crate::access::Shape;
 use crate::error::{Error, Result};
+use crate::metadata::Role;
 use crate::settings::Settings;
 use crate::store::Database;
 use crate::value::Clock;
@@ -56,7 +57,7 @@ impl Catalog {
 
     /// Builds an owner's schema, of which every other role's is a part.
     async fn prove(&self, metadata: &cache::Metadata) -> Result<()> {
-        let (prover, shape) = (self.0.prover.clone(), metadata.shape(&Arc::from(["owner".to_owned()])));
+        let (prover, shape) = (self.0.prover.clone(), metadata.shape(&Arc::from([Role::OWNER.to_owned()])));
         off_runtime(move || prover(&shape)).await
     }
 }

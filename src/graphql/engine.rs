@@ -175,14 +175,24 @@ impl Engine {
         outermost: bool,
     ) -> Executed {
         let root = &prepared.plan.root;
-        let run = Run::new(self.context(session, request), &prepared.variables);
+        let mut run = Run::new(self.context(session, request), &prepared.variables);
         if prepared.plan.kind == OperationType::Query {
             return run.query(root, Json::Null).await;
         }
         let mut fetched = Vec::with_capacity(root.steps.len());
+        let mut outdated = false;
         for step in &root.steps {
             if outermost {
                 run.context.session.start_root_field();
+            }
+            // Fields that change metadata read it afresh; the others go by the session's caller.
+            let changes_metadata =
+                matches!(step.work, Work::Resolve(Resolver::Function(_, Effect::Metadata)));
+            if std::mem::replace(&mut outdated, changes_metadata) && !changes_metadata {
+                match self.services.catalog.caller_within(&run.context.session).await {
+                    Ok(caller) => run.context.session.caller = caller,
+                    Err(error) => return Executed::failed(vec![error.into()]),
+                }
             }
             fetched.push(run.root_field(step).await);
             if fetched.last().is_some_and(Result::is_err) {

@@ -69,12 +69,12 @@ pub(crate) async fn page(
     conn: &Conn,
     tenant: TenantId,
     before: Option<i64>,
-    limit: u64,
+    limit: usize,
 ) -> Result<Vec<Logged>> {
     let entries = Entity::find()
         .filter(Column::TenantId.is_null().or(Column::TenantId.eq(tenant.0)))
         .filter(Column::Id.lt(before.unwrap_or(i64::MAX)))
         .order_by_desc(Column::Id)
-        .limit(limit);
+        .limit(limit as u64);
     Ok(entries.all(conn).await?)
 }

@@ -4,8 +4,9 @@ use std::mem::discriminant;
 
 use super::{Breach, Step};
 use crate::access::Caller;
-use crate::metadata::{Field, FieldDefault, Registry, Storage};
-use crate::value::{Choices, Type, Value, loose, round};
+use crate::metadata::{Field, Registry, Storage};
+use crate::records::{default_value, is_blank};
+use crate::value::{Choices, ObjectId, Type, Value, loose, round};
 
 /// Whether clients see the same type. A select's enum is the same whatever its options.
 pub(in crate::catalog) fn same_graphql_type(a: &Type, b: &Type) -> bool {
@@ -94,9 +95,11 @@ impl Carrier<'_> {
             (Value::Id(id), Some(lookup)) if !lookup.targets.contains(&id.object()) => {
                 return Err(Breach::new("referenceTo", "it points at another object"));
             }
+            (value, _) if to.required && is_blank(&value) => Value::Null,
             (value, _) => value,
         };
-        let value = if value.is_null() && self.step.fills() { self.default() } else { value };
+        let default = || default_value(self.caller, to).unwrap_or_default();
+        let value = if value.is_null() && self.step.fills() { default() } else { value };
         match value {
             Value::Null if to.required && to.autonumber.is_none() => {
                 Err(Breach::new("required", "a value is required"))
@@ -111,21 +114,8 @@ impl Carrier<'_> {
         }
     }
 
-    fn lost(&self, object: crate::value::ObjectId) -> bool {
+    fn lost(&self, object: ObjectId) -> bool {
         self.caller.registry().find(object).is_some() && self.after.find(object).is_none()
-    }
-
-    fn default(&self) -> Value {
-        let (to, caller) = (self.step.to, self.caller);
-        match &to.default {
-            None => Value::Null,
-            Some(FieldDefault::Literal(value)) => value.clone(),
-            Some(FieldDefault::CurrentUser) => caller.user.map_or(Value::Null, Value::Id),
-            Some(FieldDefault::Now | FieldDefault::Today) if to.ty == Type::Date => {
-                Value::Date(caller.today())
-            }
-            Some(FieldDefault::Now | FieldDefault::Today) => Value::DateTime(caller.now),
-        }
     }
 }
 

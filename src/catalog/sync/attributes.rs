@@ -131,8 +131,7 @@ impl Attributes<'_> {
             }
             (None, None) if !converts && !same_graphql_type(&old.ty, &typed.ty) => {
                 let problem = format!("the type of `{name}` changed from {} to {}", form(old), form(typed));
-                let [from, to] =
-                    [old.kind, typed.kind].map(|kind| heck::AsLowerCamelCase(format!("{kind:?}")));
+                let (from, to) = (old.kind.name(), typed.kind.name());
                 let transform = usual_transform(&typed.ty);
                 let step = format!(
                     "changeType: {{ attribute: {name}, from: {from}, to: {to}, transform: {transform} }}"

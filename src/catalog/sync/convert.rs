@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::cast::{cast, map_options, plain_type};
 use crate::catalog::reconcile::{Breach, Carrier};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::formula::{self, Context, Expr, FieldInfo, Scope, Site};
 use crate::metadata::{FieldDef, FieldKind, MigrationStep, Object, Registry};
 use crate::records::{Session, Subject};
@@ -131,7 +131,7 @@ impl Converter {
                 Stage::Cast(ty) => cast(json, ty, zone),
                 Stage::Formula(expr, ty) => {
                     match evaluate(session, step.object, record, (from.id, &json, ty), expr).await {
-                        Err(error) if error.code() != crate::ErrorCode::BadUserInput => return Err(error),
+                        Err(error) if error.code() != ErrorCode::BadUserInput => return Err(error),
                         outcome => outcome,
                     }
                 }

@@ -9,7 +9,7 @@ use crate::catalog::reconcile::{Handover, Pass, Step, Transition, same_graphql_t
 use crate::catalog::references::{Fate, option_of};
 use crate::error::Result;
 use crate::formula::Named;
-use crate::metadata::{Field, MigrationStep, Object, Registry};
+use crate::metadata::{Field, Grant, MigrationStep, Object, Registry, Resolved};
 use crate::store::Conn;
 use crate::store::documents::Own;
 use crate::store::sync_log::{Entry, Kind};
@@ -41,7 +41,7 @@ impl<'a> Follower<'a> {
     }
 
     /// Only reads from `conn`, to see whether the tenant's attributes can be adopted.
-    pub async fn follow(&mut self, conn: &Conn) -> Result<crate::metadata::Resolved> {
+    pub async fn follow(&mut self, conn: &Conn) -> Result<Resolved> {
         demote(self.plan, &mut self.own.extensions);
         promote(self.plan, &mut self.own.extensions);
         for (object, field) in &self.plan.changes.deleted {
@@ -149,7 +149,11 @@ impl<'a> Follower<'a> {
         if own.formula().is_some() || declared.formula().is_some() {
             return Ok(own.id == declared.id);
         }
-        if !same_graphql_type(&own.ty, &declared.ty) {
+        // Only a promotion may open a demoted attribute to the roles that it was kept from.
+        let reads = |grant: &Arc<Grant>| grant.object == object.id && grant.readable.contains(&declared.id);
+        let mut barred = own.hidden_from.iter().filter_map(|name| self.plan.next.registry.role_named(name));
+        let exposes = own.id != declared.id && barred.any(|role| role.grants.iter().any(reads));
+        if exposes || !same_graphql_type(&own.ty, &declared.ty) {
             return Ok(false);
         }
         // Records without a value would break a requirement either way; that is for the sync to report.

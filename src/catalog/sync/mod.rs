@@ -12,6 +12,7 @@ mod demote;
 mod follow;
 mod ledger;
 mod migrate;
+mod namesakes;
 mod plan;
 mod repair;
 mod report;

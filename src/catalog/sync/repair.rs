@@ -1,5 +1,5 @@
-//! Makes a tenant's metadata resolve on top of what is now declared. What clashes with a declared name becomes
-//! `<name>_custom`; what depends on something that is gone is deleted, and the log keeps its text.
+//! Makes a tenant's metadata resolve on top of what is now declared. What clashes with a declared name is
+//! renamed; what depends on something that is gone is deleted, and the log keeps its text.
 
 use super::follow::Follower;
 use crate::catalog::references::{Fate, respell};
@@ -8,7 +8,7 @@ use crate::formula::Named;
 use crate::metadata::{Extensions, FieldDef, Origin, Resolved, ViewDef};
 use crate::store::documents::print;
 use crate::store::sync_log::Kind;
-use crate::value::{FieldId, ObjectId, loose};
+use crate::value::{FieldId, ObjectId};
 
 /// A definition of the tenant's that a problem can be traced to.
 #[derive(Clone, Copy, PartialEq)]
@@ -62,48 +62,6 @@ impl Follower<'_> {
         candidate
     }
 
-    fn rename_namesakes(&mut self) {
-        let declared = &self.plan.next.registry;
-        for def in self.own.extensions.objects.clone() {
-            if let Some(id) =
-                def.id.filter(|id| declared.object_named(&def.name).is_some_and(|it| it.id != *id))
-            {
-                self.rename_object(id);
-            }
-        }
-        let mut roles = std::mem::take(&mut self.own.extensions.roles);
-        let names: Vec<String> = roles.iter().map(|role| loose(&role.name)).collect();
-        for role in roles.iter_mut().filter(|role| declared.role_named(&role.name).is_some()) {
-            let name = custom(&role.name, |name| {
-                declared.role_named(name).is_some() || names.contains(&loose(name))
-            });
-            self.note(Kind::Renamed, "", format!("renamed the tenant's role `{}` to `{name}`", role.name));
-            self.renamed_roles.push((std::mem::replace(&mut role.name, name.clone()), name));
-        }
-        roles.sort_by(|a, b| a.name.cmp(&b.name));
-        self.own.extensions.roles = roles;
-
-        let mut additions = std::mem::take(&mut self.own.extensions.additions);
-        for addition in &mut additions {
-            let Some(object) = declared.find(addition.object).filter(|object| object.system) else {
-                continue;
-            };
-            let names: Vec<String> = addition.views.iter().map(|view| loose(&view.name)).collect();
-            for view in addition.views.iter_mut().filter(|view| object.view_named(&view.name).is_some()) {
-                let name = custom(&view.name, |name| {
-                    object.view_named(name).is_some() || names.contains(&loose(name))
-                });
-                self.note(
-                    Kind::Renamed,
-                    &object.name,
-                    format!("renamed the tenant's view `{}` to `{name}`", view.name),
-                );
-                view.name = name;
-            }
-        }
-        self.own.extensions.additions = additions;
-    }
-
     /// Tells whether there was anything left to try.
     fn mend(&mut self, suspect: Suspect, problem: &str, renamed: &mut Vec<Suspect>) -> bool {
         let first_time = !renamed.contains(&suspect);
@@ -152,7 +110,7 @@ impl Follower<'_> {
         true
     }
 
-    /// Whether a formula is at fault for what it reads, rather than for its name: it is if another name is no cure.
+    /// Whether a formula is at fault for what it reads, which another name would not cure.
     fn is_broken_formula(&self, object: ObjectId, id: FieldId) -> bool {
         let mut candidate = self.candidate();
         let suspects = mark(&mut candidate);
@@ -164,34 +122,6 @@ impl Follower<'_> {
             .map(|at| at.to_string());
         let problems = self.plan.next.with(&candidate).err().unwrap_or_default();
         problems.iter().any(|problem| problem.is_error && problem.origin.path() == own.as_deref())
-    }
-
-    fn rename_object(&mut self, id: ObjectId) -> bool {
-        let registries = [self.caller.registry(), &self.plan.next.registry];
-        let Some(def) = self.own.extensions.object_mut(id) else { return false };
-        let name = custom(&def.name, |name| registries.iter().any(|it| it.object_named(name).is_some()));
-        let old = std::mem::replace(&mut def.name, name.clone());
-        (def.graphql_name, def.plural_name) = (None, None);
-        self.note(Kind::Renamed, &old, format!("renamed the tenant's own object to `{name}`"));
-        self.fates.push((Named::Object(id), Fate::Renamed(name)));
-        true
-    }
-
-    pub(super) fn rename_field(&mut self, object: ObjectId, id: FieldId) -> bool {
-        let objects =
-            [self.caller.registry(), &self.plan.next.registry].map(|registry| registry.find(object));
-        let Some(def) = self.own.extensions.field_mut(object, id) else { return false };
-        let name =
-            custom(&def.name, |name| objects.iter().flatten().any(|it| it.field_named(name).is_some()));
-        let old = std::mem::replace(&mut def.name, name.clone());
-        def.graphql_name = None;
-        self.note(
-            Kind::Renamed,
-            &self.object_name(Some(object)),
-            format!("renamed the tenant's `{old}` to `{name}`"),
-        );
-        self.fates.push((Named::Field(object, self.old_id(object, id)), Fate::Renamed(name)));
-        true
     }
 
     /// A view that is left out would come back, with another meaning, once an attribute has the missing name.
@@ -211,19 +141,6 @@ impl Follower<'_> {
             self.note(Kind::Deleted, object, message);
         }
         Ok(())
-    }
-
-    fn old_id(&self, object: ObjectId, id: FieldId) -> FieldId {
-        self.handovers
-            .iter()
-            .find(|it| it.object == object && it.to == id)
-            .map_or(id, |handover| handover.from)
-    }
-
-    fn object_name(&self, id: Option<ObjectId>) -> String {
-        id.and_then(|id| self.caller.registry().find(id))
-            .map(|object| object.name.clone())
-            .unwrap_or_default()
     }
 }
 
@@ -254,9 +171,4 @@ fn mark(extensions: &mut Extensions) -> Vec<Suspect> {
         }
     }
     suspects
-}
-
-fn custom(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let numbered = (2..usize::MAX).map(|number| format!("{name}_custom_{number}"));
-    [format!("{name}_custom")].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
 }

@@ -1,5 +1,6 @@
 //! The DDL of a sync, in its three parts: ahead of the switch, in it, and after it.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::{Patience, Sync};
@@ -67,7 +68,7 @@ impl Sync<'_> {
         Ok(())
     }
 
-    fn storage_before(&self) -> std::collections::BTreeSet<Place> {
+    fn storage_before(&self) -> BTreeSet<Place> {
         self.plan.previous.as_ref().map(|previous| previous.document.ledger.storage()).unwrap_or_default()
     }
 

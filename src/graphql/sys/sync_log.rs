@@ -3,7 +3,8 @@
 use jiff::Timestamp;
 use serde_json::json;
 
-use crate::error::{Error, Result};
+use super::page::{self, Page};
+use crate::error::Result;
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::Capability;
@@ -14,9 +15,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     if !api.shape.has(Capability::ManageSchema) {
         return;
     }
-    let log = field("syncLog", "SysSyncEntryConnection!").doc("Newest first.");
-    api.object("SysQuery").field(log.arg("first", "Int").arg("after", "String").resolve(page));
-    api.object("SysSyncEntryConnection").fields(&[("nodes", "[SysSyncEntry!]!"), ("pageInfo", "PageInfo!")]);
+    let connection = page::declare(api, "SysSyncEntry");
+    api.object("SysQuery").field(page::field("syncLog", &connection).doc("Newest first.").resolve(entries));
     api.object("SysSyncEntry")
         .fields(&[("id", "ID!"), ("at", "DateTime!"), ("kind", "SysSyncKind!"), ("object", "String")])
         .field(field("version", "Int").doc("That of the declared migration behind it."))
@@ -26,25 +26,12 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     ]);
 }
 
-async fn page(call: Call) -> Result<Json> {
+async fn entries(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageSchema)?;
-    let (size, after) = (call.page_size()?, call.arg::<Option<String>>("after")?);
-    let before = after.map(|cursor| cursor.parse()).transpose();
-    let before = before.map_err(|_| Error::bad_input("after: this is not a cursor of the sync log"))?;
-    let mut entries =
-        sync_log::page(&call.session.conn, call.caller().tenant.id, before, size as u64 + 1).await?;
-    let has_next = entries.len() > size;
-    entries.truncate(size);
-    let cursor = |entry: Option<&Logged>| entry.map(|entry| entry.id.to_string());
-    Ok(json!({
-        "nodes": entries.iter().map(describe).collect::<Json>(),
-        "pageInfo": {
-            "hasNextPage": has_next,
-            "hasPreviousPage": before.is_some(),
-            "startCursor": cursor(entries.first()),
-            "endCursor": cursor(entries.last()),
-        },
-    }))
+    let page = Page::of(&call)?;
+    let before = page.after(|cursor| cursor.parse().ok())?;
+    let entries = sync_log::page(&call.session.conn, call.caller().tenant.id, before, page.limit()).await?;
+    Ok(page.answer(entries.iter().map(|entry| (entry.id.to_string(), describe(entry)))))
 }
 
 fn describe(entry: &Logged) -> Json {

@@ -1,6 +1,7 @@
 //! Finding and changing a tenant's definitions by id, wherever in its extensions they are.
 
-use super::{Addition, Extensions, FieldDef, ObjectDef, ViewDef};
+use super::{Addition, Extensions, FieldDef, ObjectDef, OptionDef, ViewDef};
+use crate::metadata::FieldKind;
 use crate::value::{FieldId, ObjectId, loose};
 
 impl Extensions {
@@ -74,7 +75,7 @@ impl Extensions {
 }
 
 impl FieldDef {
-    /// Gives each option the id and the GraphQL name that it had in `earlier`. One with no id is known by its value.
+    /// Gives each option the id and GraphQL name that it had in `earlier`, where its id or its value finds it.
     pub fn inherit_options(&mut self, earlier: &Self) {
         let claimed: Vec<Option<String>> = self.options.iter().map(|option| option.id.clone()).collect();
         for option in &mut self.options {
@@ -91,7 +92,7 @@ impl FieldDef {
             }
         }
         // A new option must not take the id, and with it the records, of one that is being removed.
-        let is_removed = |known: &&super::OptionDef| self.options.iter().all(|option| option.id != known.id);
+        let is_removed = |known: &&OptionDef| self.options.iter().all(|option| option.id != known.id);
         let removed: Vec<_> = earlier.options.iter().filter(is_removed).cloned().collect();
         let kept = self.options.len();
         self.options.extend(removed);
@@ -101,11 +102,7 @@ impl FieldDef {
 
     /// A demoted attribute keeps its column only while it needs no index: a column's serve every tenant.
     pub fn leave_unindexed_column(&mut self) {
-        if self.unique
-            || self.indexed
-            || self.is_lookup()
-            || self.kind == Some(crate::metadata::FieldKind::Autonumber)
-        {
+        if self.unique || self.indexed || self.is_lookup() || self.kind == Some(FieldKind::Autonumber) {
             self.column = None;
         }
     }

@@ -33,6 +33,8 @@ pub(crate) struct Field {
     pub creator: Option<RecordId>,
     /// The roles that could not read it before it was demoted.
     pub hidden_from: Vec<String>,
+    /// The roles that could not write it before it was demoted.
+    pub readonly_for: Vec<String>,
     pub constraints: Constraints,
     /// A currency's code, for display.
     pub currency: Option<String>,

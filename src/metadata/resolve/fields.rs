@@ -118,6 +118,7 @@ pub(super) fn plain(id: FieldId, def: &FieldDef, ty: Type, storage: Storage) -> 
         system: def.system,
         creator: def.creator,
         hidden_from: def.hidden_from.clone(),
+        readonly_for: def.readonly_for.clone(),
         constraints: Constraints::default(),
         currency: def.currency.clone(),
         rows: def.rows,

@@ -247,6 +247,7 @@ fn grant(
         readable: covered().map(|field| field.id).collect(),
         writable: covered()
             .filter(|field| !field.readonly && !readonly.contains(&field.id))
+            .filter(|field| !is_hidden(&field.readonly_for, role))
             .map(|field| field.id)
             .collect(),
     })

@@ -89,7 +89,7 @@ async fn what_stored_records_break_is_refused_with_examples_and_changes_nothing(
 #[tokio::test]
 async fn a_default_settles_a_new_requirement() {
     let app = start(&["name: code, type: text"]).await;
-    create(&app.owner(), "Item", json!([{ "code": "kept" }, {}])).await;
+    create(&app.owner(), "Item", json!([{ "code": "kept" }, { "code": " " }])).await;
     let fields = [
         "name: code, type: text, required: true, defaultValue: filled, searchable: true",
         "name: opens, type: time, required: true, defaultValue: $now",

@@ -128,3 +128,27 @@ async fn no_kind_of_clash_stops_the_start() {
     let holder = holder.on(&app);
     assert!(has_field(&holder, "partCustoms", "id").await && !has_field(&holder, "items", "id").await);
 }
+
+#[tokio::test]
+async fn an_adoption_does_not_open_a_demoted_attribute_to_more_roles() {
+    let role = |hidden: &str| {
+        format!(
+            "{{ name: guest, permissions: [{{ object: item, actions: [read], hiddenFields: [{hidden}] }}] }}"
+        )
+    };
+    let app = App::start(&[
+        ("item.object.yml", &item(&["name: secret, type: text"], "")),
+        ("a.role.yml", &role("secret")),
+    ])
+    .await;
+    create(&app.owner(), "Item", json!([{ "secret": "swordfish" }])).await;
+    let app = app.restart(&[("item.object.yml", &item(&[], "")), ("a.role.yml", &role(""))]).await;
+    update(&app.owner(), "item.secret", json!({ "name": "note" })).await;
+
+    let app = app
+        .restart(&[("item.object.yml", &item(&["name: note, type: text"], "")), ("a.role.yml", &role(""))])
+        .await;
+    let guest = app.user("guest@example.com", &["guest"]).await;
+    assert!(!column(&guest, "items", "_values").await.to_string().contains("swordfish"));
+    assert_eq!(column(&app.owner(), "items", "noteCustom").await, json!(["swordfish"]));
+}

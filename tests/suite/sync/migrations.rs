@@ -174,3 +174,20 @@ async fn migrations_can_be_declared_in_rust() {
     let app = App::builder().site(&site).with(second).start().await;
     assert_eq!(column(&app.owner(), "items", "count").await, json!([12]));
 }
+
+#[tokio::test]
+async fn a_migration_runs_in_every_tenant_and_drops_only_the_formulas_that_it_breaks() {
+    let app = start(&["name: size, type: text"]).await;
+    let other = app.tenant("other").await.owner();
+    add(&other, "item", json!({ "name": "loud", "type": "formula", "formula": "UPPER(size)" })).await;
+    add(&other, "item", json!({ "name": "blank", "type": "formula", "formula": "ISBLANK(size)" })).await;
+    create(&app.owner(), "Item", json!([{ "size": "no" }])).await;
+    create(&other, "Item", json!([{ "size": "yes" }])).await;
+
+    let steps = migration(2, &["changeType: { attribute: size, to: boolean, transform: toBoolean }"]);
+    let app = redeclare(app, &["name: size, type: boolean"], &steps).await;
+    let other = other.on(&app);
+    assert_eq!(column(&app.owner(), "items", "size").await, json!([false]));
+    assert_eq!(column(&other, "items(filter: {blank: {eq: false}})", "size").await, json!([true]));
+    assert_logged(&other, "DELETED item: deleted the tenant's attribute `loud = UPPER(size)`").await;
+}

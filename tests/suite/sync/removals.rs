@@ -93,7 +93,7 @@ async fn a_removed_object_is_demoted_and_promoted_with_its_records() {
     let shelf = ("shelf.object.yml", "name: shelf");
     let full = item(&[CODE, "name: shelf, type: masterDetail, referenceTo: shelf"], "");
     let app = App::start(&[shelf, ("item.object.yml", &full)]).await;
-    create(&app.owner(), "Shelf", json!([{ "items": { "create": [{ "code": "a" }] } }])).await;
+    create(&app.owner(), "Item", json!([{ "code": "a", "shelf": { "create": {} } }])).await;
 
     let app = app.restart(&[shelf]).await;
     add(&app.owner(), "item", json!({ "name": "note", "defaultValue": "own", "required": true })).await;
