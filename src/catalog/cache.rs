@@ -74,7 +74,7 @@ impl Caches {
     /// Makes the tenant's next caller load its metadata, unless what is held is at `version` already.
     pub fn expire(&self, tenant: TenantId, version: Option<i64>) {
         let Some(slot) = self.tenants.get(&tenant) else { return };
-        if !slot.fresh().zip(version).is_some_and(|(held, version)| held.tenant.schema_version == version) {
+        if slot.fresh().is_none_or(|held| Some(held.tenant.schema_version) != version) {
             slot.changes.fetch_add(1, Ordering::SeqCst);
         }
     }

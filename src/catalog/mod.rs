@@ -12,7 +12,7 @@ mod watch;
 
 use std::sync::Arc;
 
-pub(crate) use sync::{Declaration, Mode, Report};
+pub(crate) use sync::{Declaration, Mode};
 pub(crate) use tenants::TenantSettings;
 pub(crate) use watch::Change;
 

@@ -1,5 +1,5 @@
-//! Every place where a tenant's metadata names an object, a field or an option. One walk over them serves both
-//! to follow a rename and to tell what is in use.
+//! Every place where a tenant's metadata names an object, a field or an option. One walk over them serves
+//! both to follow a rename and to tell what is in use.
 
 use crate::formula::{self, Context, Named, Site};
 use crate::metadata::{

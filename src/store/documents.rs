@@ -20,7 +20,8 @@ pub(crate) struct Own {
 }
 
 impl Own {
-    /// An id for an object or attribute that the tenant has never used. The top bit keeps it from declared ones.
+    /// An id for an object or attribute that the tenant has never used. The top bit keeps it from declared
+    /// ones.
     pub fn next_id(&mut self) -> u32 {
         self.ids_used = self.ids_used.saturating_add(1);
         self.ids_used | 1 << 31

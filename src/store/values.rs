@@ -58,13 +58,13 @@ impl Stored<'_> {
     /// The next records that have not been converted, or that have changed since they were.
     pub async fn unconverted(&self, marker: &str, after: RecordId, limit: usize) -> Result<Vec<RecordId>> {
         let sql =
-            format!("SELECT id {} AND id > $2 ORDER BY id LIMIT {limit}", self.from_unconverted(marker));
+            format!("SELECT id {} AND id > $2 ORDER BY id LIMIT {limit}", self.unconverted_rows(marker));
         let rows = self.conn.query(self.statement(&sql, [Param::Uuid(after.0)])).await?;
         (0..rows.len()).map(|row| id_of(rows.get(row, 0))).collect()
     }
 
     pub async fn count_unconverted(&self, marker: &str) -> Result<i64> {
-        let sql = format!("SELECT count(*) {}", self.from_unconverted(marker));
+        let sql = format!("SELECT count(*) {}", self.unconverted_rows(marker));
         Ok(self.conn.query(self.statement(&sql, [])).await?.get(0, 0).as_int().unwrap_or(0))
     }
 
@@ -101,8 +101,8 @@ impl Stored<'_> {
         let keys: Vec<String> = fields.iter().map(|field| exact_key(dialect, field)).collect();
         let values: Vec<String> = fields.iter().map(|field| stored(dialect, "", field)).collect();
         let sql = format!(
-            "SELECT id, {} {from} AND id IN (SELECT CAST(min(CAST(id AS text)) AS {}) {from} AND {} IS NOT NULL \
-             GROUP BY {} HAVING count(*) > 1) ORDER BY id LIMIT {limit}",
+            "SELECT id, {} {from} AND id IN (SELECT CAST(min(CAST(id AS text)) AS {}) {from} \
+             AND {} IS NOT NULL GROUP BY {} HAVING count(*) > 1) ORDER BY id LIMIT {limit}",
             values.join(", "),
             type_name(dialect, SqlType::Uuid),
             keys.join(" IS NOT NULL AND "),
@@ -129,7 +129,7 @@ impl Stored<'_> {
         format!("FROM {} WHERE {}", table(self.object), self.rows())
     }
 
-    fn from_unconverted(&self, marker: &str) -> String {
+    fn unconverted_rows(&self, marker: &str) -> String {
         format!("{} AND \"{marker}\" IS DISTINCT FROM version", self.from())
     }
 

@@ -103,7 +103,8 @@ impl Edit<'_> {
             .ok_or_else(|| Error::internal("a runtime object has no definition"))
     }
 
-    /// Gives a new object its attributes. They may name each other, so each is vetted once those it needs are in.
+    /// Gives a new object its attributes. They may name each other, so each is vetted once those it needs are
+    /// in.
     fn furnish(&mut self, author: &Author<'_>, id: ObjectId, fields: Vec<FieldDef>) -> Result<()> {
         let mut waiting = Vec::new();
         for def in fields {

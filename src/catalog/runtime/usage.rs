@@ -23,7 +23,8 @@ impl Edit<'_> {
         self.refuse(what, &users)
     }
 
-    /// The application's files may name a `runtime: true` object and its fields, and they cannot be rewritten.
+    /// The application's files may name a `runtime: true` object and its fields, and they cannot be
+    /// rewritten.
     pub(super) fn refuse_if_declared_use(
         &self,
         what: &str,

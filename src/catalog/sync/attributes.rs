@@ -187,15 +187,17 @@ impl Attributes<'_> {
         }
         let (problems, steps): (Vec<_>, Vec<_>) = steps.into_iter().unzip();
         let mut text = format!(
-            "In `{}`, {}. If that is meant, add this to the object:\n\nmigrations:\n  - version: {version}\n    steps:\n      - {}",
+            "In `{}`, {}. If that is meant, add this to the object:\n\n\
+             migrations:\n  - version: {version}\n    steps:\n      - {}",
             self.entry.name,
             problems.join("; "),
             steps.join("\n      - ")
         );
         if let Some(name) = removed.first().filter(|_| !added.is_empty()) {
             text += &format!(
-                "\n\nIf it is not a rename, the step `removeAttribute: {{ attribute: {name} }}` deletes the old \
-                 attribute with its data. To keep the data, sync the removal and the addition one after the other."
+                "\n\nIf it is not a rename, the step `removeAttribute: {{ attribute: {name} }}` deletes \
+                 the old attribute with its data. To keep the data, sync the removal and the addition one \
+                 after the other."
             );
         }
         self.changes.ambiguities.push(text);

@@ -1,5 +1,5 @@
-//! Every object and attribute that has ever been declared, with its id and its storage. It lets a name that is
-//! declared again find its data, and keeps anything else from inheriting it.
+//! Every object and attribute that has ever been declared, with its id and its storage. It lets a name that
+//! is declared again find its data, and keeps anything else from inheriting it.
 
 use std::collections::BTreeSet;
 

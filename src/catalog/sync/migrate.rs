@@ -1,5 +1,5 @@
-//! Runs a conversion over a tenant's records in batches. Each batch commits by itself and marks its records, so
-//! a run that is interrupted, and a record that is written meanwhile, are both picked up later.
+//! Runs a conversion over a tenant's records in batches. Each batch commits by itself and marks its records,
+//! so a run that is interrupted, and a record that is written meanwhile, are both picked up later.
 
 use std::time::{Duration, Instant};
 
@@ -99,8 +99,9 @@ impl<'a> Migration<'a> {
             }
             if done < total && self.sync.began.elapsed() >= Duration::from_millis(limit) {
                 let message = format!(
-                    "Migrating `{attribute}` in tenant `{tenant}` passed {limit} ms (migration.max_duration_ms) with \
-                     {} records left. Nothing is lost: start or sync again to resume",
+                    "Migrating `{attribute}` in tenant `{tenant}` passed {limit} ms \
+                     (migration.max_duration_ms) with {} records left. Nothing is lost: \
+                     start or sync again to resume",
                     total - done
                 );
                 return Err(Error::new(ErrorCode::LimitExceeded, message));

@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 
 pub(super) use ledger::Ledger;
 use plan::Plan;
-pub(crate) use report::Report;
+use report::Report;
 
 use super::cache::Metadata;
 use super::{Catalog, off_runtime};
@@ -64,7 +64,8 @@ impl Catalog {
     pub async fn sync(&self, declaration: &Declaration, mode: Mode) -> Result<Report> {
         let files =
             Fingerprint::of([documents::print(&declaration.definitions)?, declaration.lenient.to_string()]);
-        // Asked before waiting for the lock too, so that a long migration keeps no other gateway from starting.
+        // Asked before waiting for the lock too, so that a long migration keeps no other gateway from
+        // starting.
         if let Some(report) = self.without_changes(files, mode).await? {
             return Ok(report);
         }
@@ -95,7 +96,8 @@ impl Catalog {
         }
         if mode == Mode::Serve {
             tracing::warn!(
-                "these files have been superseded, so the newer stored metadata is served; `plinth sync` goes back to them"
+                "these files have been superseded, so the newer stored metadata is served; \
+                 `plinth sync` goes back to them"
             );
         }
         Ok((mode == Mode::Serve).then(Report::default))

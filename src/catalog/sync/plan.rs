@@ -73,7 +73,8 @@ impl Plan {
 }
 
 impl Changes {
-    /// Gives `definitions` the ids and storage that they already have, and moves the rest out of the ledger's way.
+    /// Gives `definitions` the ids and storage that they already have, and moves the rest out of the ledger's
+    /// way.
     fn compare(
         &mut self,
         previous: &Declared,

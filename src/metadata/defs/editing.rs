@@ -75,7 +75,8 @@ impl Extensions {
 }
 
 impl FieldDef {
-    /// Gives each option the id and GraphQL name that it had in `earlier`, where its id or its value finds it.
+    /// Gives each option the id and GraphQL name that it had in `earlier`, where its id or its value finds
+    /// it.
     pub fn inherit_options(&mut self, earlier: &Self) {
         let claimed: Vec<Option<String>> = self.options.iter().map(|option| option.id.clone()).collect();
         for option in &mut self.options {

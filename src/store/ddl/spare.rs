@@ -1,5 +1,5 @@
-//! Storage that no metadata uses. A column is added in a short transaction ahead of the sync that needs it, and
-//! dropped after the one that stops needing it, so neither keeps readers out for long. The list of spare
+//! Storage that no metadata uses. A column is added in a short transaction ahead of the sync that needs it,
+//! and dropped after the one that stops needing it, so neither keeps readers out for long. The list of spare
 //! storage lets a sync that is interrupted in between be finished, or cleared up after.
 
 use plinth_entity::spare_storage::{Column, Entity, Model};
