@@ -38,14 +38,13 @@ impl GatewayBuilder {
         let records = Records { database, settings: settings.clone(), hooks: Some(automation.hooks()) };
         let identity = Identity::new(records.clone(), catalog.clone(), clock.clone())?;
         let services = Services { records, catalog, identity, automation };
-        let engine = Engine::new(services.clone(), schemas.clone());
+        let engine = Engine::new(services.clone(), schemas);
         let operations: Arc<dyn Operations> = Arc::new(engine.clone());
         services.automation.connect(&operations);
 
         let feed = Feed::new(engine.clone(), clock.clone());
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let parts =
-            Parts { settings, services, schemas, engine, feed, stopping, tasks, _operations: operations };
+        let parts = Parts { settings, services, engine, feed, stopping, tasks, _operations: operations };
         Ok(Gateway { parts: Arc::new(parts) })
     }
 }

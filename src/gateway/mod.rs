@@ -11,12 +11,11 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use admin::{ApiKey, NewKey, TenantOptions};
-pub(crate) use builder::Application;
 pub use builder::GatewayBuilder;
 
 use crate::automation::Operations;
 use crate::error::Error;
-use crate::graphql::{Engine, Feed, Request, Response, Schemas, Services};
+use crate::graphql::{Engine, Feed, Request, Response, Services};
 use crate::settings::Settings;
 use crate::value::{Json, JsonMap};
 
@@ -29,7 +28,6 @@ pub struct Gateway {
 pub(crate) struct Parts {
     pub settings: Arc<Settings>,
     pub services: Services,
-    pub schemas: Arc<Schemas>,
     pub engine: Engine,
     pub feed: Feed,
     /// Cancelled when the gateway begins to shut down.

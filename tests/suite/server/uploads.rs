@@ -5,7 +5,10 @@ use reqwest::multipart::{Form, Part};
 
 use super::*;
 
-async fn upload(client: &Client, map: Json, files: &[(&str, usize)]) -> Reply {
+/// The name and length of each file to send.
+type Sizes<'a> = &'a [(&'a str, usize)];
+
+async fn upload(client: &Client, map: Json, files: Sizes<'_>) -> Reply {
     let operations = json!({ "query": PING, "variables": { "file": null, "more": [null] } });
     let mut form = Form::new().text("operations", operations.to_string()).text("map", map.to_string());
     for (name, size) in files {
@@ -23,7 +26,7 @@ async fn files_must_match_the_map_and_fit_the_limit() {
     assert_eq!(upload(&owner, both.clone(), &[("0", 4_000), ("1", 0)]).await.code(), "");
 
     let one = |path: &str| json!({ "0": [path] });
-    let cases: [(Json, &[(&str, usize)], u16, &str); 7] = [
+    let cases: [(Json, Sizes<'_>, u16, &str); 7] = [
         (both, &[("0", 1)], 400, "no such file"),
         (json!({}), &[("0", 1)], 400, "is not in `map`"),
         (one("variables.file"), &[("0", 1), ("0", 1)], 400, "sent twice"),

@@ -12,7 +12,7 @@ mod sql;
 
 use std::time::{Duration, Instant};
 
-pub use app::{App, AppBuilder, Tenant};
+pub use app::{App, AppBuilder};
 pub use client::{Client, Reply, code};
 pub use clock::TestClock;
 pub use process::{Output, Process};
