@@ -1,6 +1,10 @@
 //! Decides which workflows and approval processes a write sets off.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 
 use super::run::Run;
 use super::{Automation, load};
@@ -8,7 +12,7 @@ use crate::error::Result;
 use crate::metadata::{Action, Firing, Object, Process, Workflow};
 use crate::records::{Hold, Session, Subject, Written};
 use crate::store::select::Lock;
-use crate::value::{FieldId, Record};
+use crate::value::{FieldId, Record, RecordId};
 
 /// A process that must look at the record again, with the write that concerns it.
 struct Review {
@@ -26,7 +30,10 @@ impl Automation {
         let mut reviews: Vec<Review> = Vec::new();
         loop {
             while let Some(written) = hold.next() {
-                self.fire_workflows(&hold, object, &written).await?;
+                if written.rolled_up_by.is_none() {
+                    self.fire_workflows(&hold, object, &written).await?;
+                    self.review_parents(&hold.session, &written).await?;
+                }
                 for process in registry.automation().processes_on(object.id) {
                     let known = reviews.iter().any(|review| Arc::ptr_eq(&review.process, process));
                     if !known && concerns(&hold.session, object, process, &written).await? {
@@ -49,6 +56,30 @@ impl Automation {
             Some(hold) => self.settle(hold).await,
             None => Ok(()),
         }
+    }
+
+    /// Tells each process that rolls the written row up about the parents that it had and has.
+    fn review_parents<'a>(&'a self, session: &'a Session, written: &'a Written) -> BoxFuture<'a, Result<()>> {
+        let (registry, session) = (session.caller.registry(), session.with_chain(&written.chain));
+        async move {
+            for process in registry.automation().processes.iter().filter(|process| process.heading.active) {
+                let object = registry.object(process.heading.object)?;
+                for id in
+                    affected_parents(process, written).into_iter().filter(|id| !session.is_deleting(*id))
+                {
+                    let parent = load(&session, object, id, Lock::Update).await?;
+                    let Some(mut notice) = Written::new(&session, parent.as_ref(), parent.as_ref()) else {
+                        continue;
+                    };
+                    notice.rolled_up_by = Some(process.heading.name.clone());
+                    let hold = session.hold(id);
+                    session.queue(notice);
+                    self.settle_if_held(hold).await?;
+                }
+            }
+            Ok(())
+        }
+        .boxed()
     }
 
     async fn fire_workflows(&self, hold: &Hold, object: &Object, written: &Written) -> Result<()> {
@@ -78,6 +109,19 @@ impl Automation {
     }
 }
 
+fn affected_parents(process: &Process, written: &Written) -> BTreeSet<RecordId> {
+    let Written { action, record, before, .. } = written;
+    let differs =
+        |field: &FieldId| before.as_ref().is_some_and(|before| before.get(*field) != record.get(*field));
+    let rows = process.rolled_up.iter().filter(|rows| rows.object == record.id.object());
+    let links = rows
+        .filter(|rows| *action != Action::Update || rows.fields.iter().any(differs))
+        .flat_map(|rows| &rows.links);
+    let parents =
+        links.flat_map(|link| before.iter().chain([record]).filter_map(|version| version.get(*link).as_id()));
+    parents.filter(|id| id.object() == process.heading.object).collect()
+}
+
 async fn sets_off(
     session: &Session,
     object: &Object,
@@ -95,6 +139,9 @@ async fn concerns(session: &Session, object: &Object, process: &Process, written
     match written.action {
         Action::Delete => Ok(true),
         _ if written.chain.last() == Some(&process.heading.name) => Ok(false),
+        _ if written.rolled_up_by.is_some() => {
+            Ok(written.rolled_up_by.as_ref() == Some(&process.heading.name))
+        }
         Action::Create => Ok(!process.watched.is_empty()),
         _ => changes(session, object, &process.watched, written).await,
     }

@@ -13,6 +13,8 @@ pub(crate) struct Written {
     pub before: Option<Record>,
     /// The automation that led to it.
     pub chain: Vec<String>,
+    /// Set if the record itself is as it was: what was written is a row that this approval process rolls up.
+    pub rolled_up_by: Option<String>,
     writes: u64,
 }
 
@@ -31,7 +33,14 @@ impl Written {
             _ => Action::Update,
         };
         let (record, chain) = (after.or(before)?.clone(), session.chain().to_vec());
-        Some(Self { action, record, before: before.cloned(), chain, writes: session.progress().writes })
+        Some(Self {
+            action,
+            record,
+            before: before.cloned(),
+            chain,
+            rolled_up_by: None,
+            writes: session.progress().writes,
+        })
     }
 }
 
@@ -51,6 +60,11 @@ impl Session {
         if let Some(writes) = self.progress().held.get_mut(&written.record.id) {
             writes.push_back(written);
         }
+    }
+
+    /// Whether a delete that is under way will take the record.
+    pub fn is_deleting(&self, record: RecordId) -> bool {
+        self.progress().deleting.contains(&record)
     }
 
     /// Whether [`Self::first_time`] has been asked about `name` and `record`.

@@ -185,6 +185,7 @@ pub(crate) struct Process {
     pub heading: Heading,
     /// The record's fields that its condition and skip conditions read.
     pub watched: Vec<FieldId>,
+    pub rolled_up: Vec<RolledUp>,
     pub steps: Vec<Step>,
     pub on_submission: Vec<WorkflowAction>,
     pub on_approval: Vec<WorkflowAction>,
@@ -192,6 +193,16 @@ pub(crate) struct Process {
     pub on_recall: Vec<WorkflowAction>,
     pub lock_record: bool,
     pub allow_self_approval: bool,
+}
+
+/// The child rows that a process's conditions read through rollups.
+#[derive(Debug)]
+pub(crate) struct RolledUp {
+    pub object: ObjectId,
+    /// Their stored fields that are read.
+    pub fields: Vec<FieldId>,
+    /// Those among them that point at the process's object.
+    pub links: Vec<FieldId>,
 }
 
 #[derive(Debug)]

@@ -285,3 +285,39 @@ async fn nobody_picks_their_own_approver_by_editing_their_user_record() {
     update(&me, "user", &record, json!({ "motto": "Onward" })).await;
     assert_ne!(try_update(&me, "user", &record, json!({ "mentorId": me.id })).await.code(), "");
 }
+
+#[tokio::test]
+async fn the_rows_under_a_rollup_submit_and_recall_their_parent() {
+    let objects = r#"
+- name: basket
+  fields: [{ name: name, type: text }, { name: total, formula: SUM(item.cost WHERE basket_id = _id) }]
+- name: item
+  fields:
+    - { name: name, type: text }
+    - { name: price, type: integer }
+    - { name: cost, formula: price * 2 }
+    - { name: basket_id, type: masterDetail, referenceTo: basket }
+"#;
+    let process =
+        "{ name: large, object: basket, condition: total > 100, steps: [{ approver: boss@example.com }] }";
+    let app = App::start(&[("a.object.yml", objects), ("a.workflow.yml", process)]).await;
+    let (owner, boss) = (app.owner(), app.user("boss@example.com", &["member"]).await);
+    let statuses = async || -> Json {
+        sys(&owner, "approvals", "status").await.iter().rev().map(|one| one["status"].clone()).collect()
+    };
+    let basket = create(&owner, "basket", json!({ "items": { "create": [{ "price": 30 }] } })).await;
+    let item = create(&owner, "item", json!({ "price": 30, "basketId": basket["id"] })).await;
+    update(&owner, "item", &item, json!({ "name": "unread" })).await;
+    assert_eq!(statuses().await, json!(["PENDING"]));
+
+    decide_next(&boss, "APPROVE").await;
+    update(&owner, "item", &item, json!({ "price": 300 })).await;
+    let other = create(&owner, "basket", json!({})).await;
+    update(&owner, "item", &item, json!({ "basketId": other["id"] })).await;
+    assert_eq!(statuses().await, json!(["APPROVED", "RECALLED", "PENDING"]));
+    assert_eq!(inbox(&boss).await[0]["record"]["id"], other["id"]);
+
+    create(&owner, "item", json!({ "price": 300, "basketId": other["id"] })).await;
+    owner.data("mutation($id: ID!) { deleteBasket(id: $id) }", json!({ "id": other["id"] })).await;
+    assert_eq!(statuses().await, json!(["APPROVED", "RECALLED", "RECALLED", "RECALLED"]));
+}

@@ -53,9 +53,9 @@ pub(super) fn resolve(draft: &mut Draft, defs: &AutomationDefs, objects: &[(Obje
         .iter()
         .flat_map(|workflow| workflow.writes().iter().map(|action| (workflow.heading.object, *action)));
     let active = all.processes.iter().filter(|process| process.heading.active);
-    let reviewed = active.flat_map(|process| {
-        [Action::Create, Action::Update, Action::Delete].map(|action| (process.heading.object, action))
-    });
+    let children = active.clone().flat_map(|process| &process.rolled_up).map(|rows| rows.object);
+    let reviewed = (active.map(|process| process.heading.object).chain(children))
+        .flat_map(|object| [Action::Create, Action::Update, Action::Delete].map(|action| (object, action)));
     all.watched = triggered.chain(fired).chain(reviewed).collect();
     draft.registry.automation = Arc::new(all);
 }

@@ -1,8 +1,11 @@
 //! Approval processes and their steps.
 
+use std::collections::BTreeSet;
+
 use super::checker::Checker;
 use super::find_role;
-use crate::metadata::{Approver, ApproverType, Process, Step, StepDef, WorkflowDef};
+use crate::formula::{Expr, Kind};
+use crate::metadata::{Approver, ApproverType, Object, Process, RolledUp, Step, StepDef, WorkflowDef};
 
 impl Checker<'_> {
     pub fn process(&mut self, def: &WorkflowDef) -> Process {
@@ -32,8 +35,10 @@ impl Checker<'_> {
             .as_deref()
             .into_iter()
             .chain(steps.iter().filter_map(|step| step.skip.as_ref()));
+        let conditions: Vec<&Expr> = conditions.collect();
         Process {
-            watched: conditions.flat_map(|condition| condition.reads().own).collect(),
+            watched: conditions.iter().flat_map(|condition| condition.reads().own).collect(),
+            rolled_up: self.rolled_up(conditions),
             heading,
             steps,
             on_submission: self.actions(&def.initial_submission_actions),
@@ -43,6 +48,29 @@ impl Checker<'_> {
             lock_record: def.lock_record,
             allow_self_approval: def.allow_self_approval,
         }
+    }
+
+    fn rolled_up(&self, mut unseen: Vec<&Expr>) -> Vec<RolledUp> {
+        let (mut objects, mut read) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(node) = unseen.pop() {
+            if let Kind::Rollup(rollup) = &node.kind {
+                objects.insert(rollup.object);
+            }
+            read.extend(node.field().map(|field| (field.object, field.id)));
+            unseen.extend(node.children().into_iter().chain(node.formula()));
+        }
+        let describe = |object: &Object| {
+            let fields = object.fields.values().filter(|field| read.contains(&(object.id, field.id)));
+            let links = fields.clone().filter(|field| {
+                field.lookup.as_ref().is_some_and(|lookup| lookup.targets.contains(&self.object.id))
+            });
+            RolledUp {
+                object: object.id,
+                fields: fields.map(|field| field.id).collect(),
+                links: links.map(|field| field.id).collect(),
+            }
+        };
+        objects.into_iter().filter_map(|id| self.registry.find(id)).map(|object| describe(object)).collect()
     }
 
     fn step(&mut self, name: String, def: &StepDef) -> Option<Step> {
