@@ -6,7 +6,7 @@ use crate::access::Caller;
 use crate::error::Result;
 use crate::metadata::{Action, Field, FieldKind, Object};
 use crate::store::Conn;
-use crate::store::sql::{Source, Sql, fold};
+use crate::store::sql::{Scan, Source, Sql, fold};
 use crate::store::text::{among, id_array};
 use crate::value::{RecordId, Type};
 
@@ -53,34 +53,30 @@ pub(crate) async fn duplicates(
 
 /// Each of `ids` with each other record that is equal to it in all of `fields`, which must not all be blank.
 fn pairs<'a>(sql: &mut Sql<'a>, object: &'a Object, fields: &[&'a Field], ids: &str) -> Result<String> {
-    let (own, other) = (sql.scan(object)?, sql.scan(object)?);
-    let (mut columns, mut filled, mut equal) = (Vec::new(), Vec::new(), Vec::new());
+    let Scan { source, alias, table, visible } = sql.scan(object)?;
+    let [mut columns, mut likely, mut filled, mut equal] = [const { Vec::new() }; 4];
     for (index, field) in fields.iter().enumerate() {
-        let (mine, theirs) = (format!("given.k{index}"), key(sql, other.source, field)?);
-        columns.push(format!("{} AS k{index}", key(sql, own.source, field)?));
-        let is_text = field.ty == Type::Text;
-        filled.push(if is_text { format!("{mine} <> ''") } else { format!("{mine} IS NOT NULL") });
-        equal.push(match fields {
-            [_] => format!("{theirs} = {mine}"),
-            _ if is_text => format!("coalesce({theirs}, '') = coalesce({mine}, '')"),
-            _ => format!("({theirs}) IS NOT DISTINCT FROM {mine}"),
+        let (key, own, other) =
+            (key(sql, source, field)?, format!("own.k{index}"), format!("other.k{index}"));
+        let blanks = if fields.len() > 1 { format!(" OR ({key}) IS NULL") } else { String::new() };
+        columns.push(format!("{key} AS k{index}"));
+        likely.push(format!("({key} IN (SELECT {own} FROM own){blanks})"));
+        filled.push(if field.ty == Type::Text {
+            format!("{own} <> ''")
+        } else {
+            format!("{own} IS NOT NULL")
         });
+        equal.push(format!("{own} {} {other}", if fields.len() > 1 { "IS NOT DISTINCT FROM" } else { "=" }));
     }
-    // Materialised, the given records' keys are worked out once, and one pass over the others serves them all.
+    let keys = format!("SELECT {alias}.id, {} FROM {table} WHERE {visible}", columns.join(", "));
+    // One pass over the table, or a search of an index, leaves few enough records to pair up.
     Ok(format!(
-        "SELECT * FROM (WITH given AS MATERIALIZED (SELECT {own}.id, {} FROM {} WHERE {} AND {}) \
-         SELECT given.id AS own, {other}.id AS other FROM {}, given \
-         WHERE {} AND {other}.id <> given.id AND ({}) AND {}) alike",
-        columns.join(", "),
-        own.table,
-        own.visible,
-        among(sql.dialect, &format!("{}.id", own.alias), ids),
-        other.table,
-        other.visible,
+        "SELECT * FROM (WITH own AS MATERIALIZED ({keys} AND {}), other AS MATERIALIZED ({keys} AND {}) \
+         SELECT own.id AS own, other.id AS other FROM own, other WHERE own.id <> other.id AND ({}) AND {}) alike",
+        among(sql.dialect, &format!("{alias}.id"), ids),
+        likely.join(" AND "),
         filled.join(" OR "),
         equal.join(" AND "),
-        own = own.alias,
-        other = other.alias,
     ))
 }
 
@@ -92,7 +88,7 @@ fn key<'a>(sql: &mut Sql<'a>, source: Source<'a>, field: &'a Field) -> Result<St
         FieldKind::Phone => {
             PHONE_MARKS.iter().fold(value, |number, mark| format!("replace({number}, '{mark}', '')"))
         }
-        _ if field.ty == Type::Text => fold(sql.dialect, &format!("trim({value})")),
+        _ if field.ty == Type::Text => fold(sql.dialect, &format!("nullif(trim({value}), '')")),
         _ => value,
     })
 }

@@ -131,6 +131,33 @@ async fn overflow_is_a_coded_error() {
 }
 
 #[tokio::test]
+async fn the_ends_of_the_calendar_and_of_numbers_are_errors_too() {
+    let object = "
+name: limit
+fields:
+  day: { type: date }
+  size: { type: number }
+  next: { formula: day + 1 }
+  previous: { formula: day - 1 }
+  square: { formula: size * size }
+  whole: { type: number, formula: ROUND(size) }
+";
+    let app = App::start(&[("limit.object.yml", object)]).await;
+    let cases = [
+        (json!({ "day": "9999-12-31" }), "next"),
+        (json!({ "day": "0001-01-01" }), "previous"),
+        (json!({ "size": 1e300 }), "square"),
+        (json!({ "size": 1e-300 }), "square"),
+        (json!({ "size": 9.3e18 }), "whole"),
+    ];
+    for (input, field) in cases {
+        let id = create(&app.owner(), "Limit", input).await;
+        let error = app.owner().error(&format!("{{ limit(id: \"{id}\") {{ {field} }} }}"), json!({})).await;
+        assert_eq!(error["message"], "A calculated number or date is out of range", "{field}");
+    }
+}
+
+#[tokio::test]
 async fn the_deepest_formulas_that_are_accepted_also_run() {
     let mut fields =
         json!({ "f0": { "type": "currency" }, "up": { "type": "lookup", "referenceTo": "deep" } });
