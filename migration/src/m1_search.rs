@@ -3,6 +3,7 @@
 use sea_orm::DbBackend;
 use sea_orm_migration::prelude::*;
 
+/// Every search reads the entries that GIN has yet to merge. With the default 4 MB of them, it scans the table.
 const POSTGRES: &str = "
 CREATE TABLE search_index (
     tenant_id bigint NOT NULL,
@@ -13,7 +14,7 @@ CREATE TABLE search_index (
     terms tsvector NOT NULL,
     PRIMARY KEY (tenant_id, object_id, field_id, record_id, part)
 );
-CREATE INDEX search_terms ON search_index USING gin (terms);
+CREATE INDEX search_terms ON search_index USING gin (terms) WITH (gin_pending_list_limit = 256);
 ";
 
 /// The terms arrive ready, so FTS5 has only to split them at spaces, and keeps no positions.
