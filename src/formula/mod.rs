@@ -27,7 +27,6 @@ pub(crate) use lexer::quote_name;
 pub(crate) use op::{DIGITS, Op, overflow};
 pub(crate) use pattern::Pattern;
 pub(crate) use problem::{Checked, Problem, Span};
-pub(crate) use reads::Reads;
 pub(crate) use rename::{Mention, Named};
 pub(crate) use scope::{Context, FieldInfo, Masked, Scope, Site};
 pub(crate) use template::{Segment, Template};
