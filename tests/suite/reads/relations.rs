@@ -126,3 +126,27 @@ async fn many_to_many_pages_filters_and_counts_each_target_once() {
         assert_eq!(names(&owner, &list).await, expected, "{quantifier}");
     }
 }
+
+#[tokio::test]
+async fn filters_follow_has_one_and_polymorphic_lookups() {
+    const OBJECTS: &str = "
+- name: desk
+  fields: [{ name: name, type: text }]
+  relationships: [{ name: sticker, type: hasOne, object: sticker, foreignKey: what_id }]
+- name: chair
+  fields: [{ name: name, type: text }]
+- name: sticker
+  fields: [{ name: name, type: text }, { name: what_id, type: lookup, referenceTo: [desk, chair] }]
+";
+    let app = App::start(&[("office.object.yml", OBJECTS)]).await;
+    let owner = app.owner();
+    let desks = create(&owner, "Desk", json!([{ "name": "oak" }, { "name": "pine" }])).await;
+    let chairs = create(&owner, "Chair", json!([{ "name": "oak" }])).await;
+    let stickers = json!([{ "name": "red", "whatId": desks[0] }, { "name": "blue", "whatId": chairs[0] }]);
+    create(&owner, "Sticker", stickers).await;
+
+    let data = owner.data("{ desks { nodes { sticker { name } } } }", json!({})).await;
+    assert_eq!(data["desks"]["nodes"], json!([{ "sticker": { "name": "red" } }, { "sticker": null }]));
+    assert_eq!(names(&owner, r#"desks(filter: {sticker: {name: {eq: "red"}}})"#).await, ["oak"]);
+    assert_eq!(names(&owner, r#"stickers(filter: {what: {chair: {name: {eq: "oak"}}}})"#).await, ["blue"]);
+}
