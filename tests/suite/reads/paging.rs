@@ -93,15 +93,14 @@ async fn any_window_is_that_slice_of_the_order(origin: Origin) {
                 let mut places: Vec<usize> = (0..sorted.len())
                     .filter(|at| team.is_none_or(|team| sorted[*at]["teamId"] == team["id"]))
                     .collect();
-                let (early, late) =
-                    (|at: &usize| after >= Some(*at), |at: &usize| before.is_some_and(|b| b <= *at));
+                let early = |at: usize| after >= Some(at);
+                let late = |at: usize| before.is_some_and(|before| before <= at);
                 if from_end {
                     places.reverse();
                 }
-                let (start, end): (&dyn Fn(&usize) -> bool, &dyn Fn(&usize) -> bool) =
-                    if from_end { (&late, &early) } else { (&early, &late) };
-                places.retain(|at| !end(at));
-                let skipped = places.iter().filter(|at| start(at)).count() + offset.unwrap_or(0);
+                places.retain(|at| !if from_end { early(*at) } else { late(*at) });
+                let passed = places.iter().filter(|at| if from_end { late(**at) } else { early(**at) });
+                let skipped = passed.count() + offset.unwrap_or(0);
                 let (behind, ahead) = (skipped > 0 && !places.is_empty(), places.len() > skipped + size);
                 let mut page: Vec<&Json> =
                     places.iter().skip(skipped).take(size).map(|at| sorted[*at]).collect();
