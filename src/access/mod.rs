@@ -10,6 +10,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+pub(crate) use rights::fields_that_decide;
 pub(crate) use rule::Rule;
 pub(crate) use shape::Shape;
 

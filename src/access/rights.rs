@@ -115,13 +115,19 @@ impl Right {
 }
 
 /// The user fields by which someone could raise their own rights: those that identify an actor, and those
-/// that a role's condition or an approver expression reads, even through formulas.
+/// that decide.
 fn fields_that_confer_rights(registry: &Registry) -> impl Iterator<Item = FieldId> {
     let identity = [FieldId::USER_EMAIL, FieldId::USER_KIND, FieldId::USER_ACTIVE, FieldId::USER_MANAGER];
+    let deciding = fields_that_decide(registry).into_iter();
+    deciding.filter(|(object, _)| *object == ObjectId::USER).map(|(_, field)| field).chain(identity)
+}
+
+/// The fields that a role's condition or an approval process reads to decide, even through formulas.
+pub(crate) fn fields_that_decide(registry: &Registry) -> BTreeSet<(ObjectId, FieldId)> {
     let grants = registry.roles().iter().flat_map(|role| &role.grants);
     let mut pending: Vec<(ObjectId, &Expr)> =
         grants.filter_map(|grant| Some((grant.object, grant.condition.as_deref()?))).collect();
-    pending.extend(registry.automation().approver_expressions());
+    pending.extend(registry.automation().approval_expressions());
     let mut read = BTreeSet::new();
     while let Some((object, expr)) = pending.pop() {
         let reads = expr.reads();
@@ -132,5 +138,5 @@ fn fields_that_confer_rights(registry: &Registry) -> impl Iterator<Item = FieldI
             }
         }
     }
-    read.into_iter().filter(|(object, _)| *object == ObjectId::USER).map(|(_, field)| field).chain(identity)
+    read
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::Rule;
 use super::rights::Rights;
-use crate::metadata::{Action, Capability, Grant, Registry, Relation, RelationKind};
+use crate::formula::Expr;
+use crate::metadata::{Action, Capability, Grant, ListView, Registry, Relation, RelationKind};
 use crate::value::{FieldId, Fingerprint, ObjectId};
 
 /// What some roles may see and do, added up per cell.
@@ -87,6 +88,19 @@ impl Shape {
     /// Whether `action` covers `field` on at least some rows.
     pub fn allows_field(&self, object: ObjectId, field: FieldId, action: Action) -> bool {
         *self.cells(object, field, action) != Rule::Never
+    }
+
+    /// Whether every field that `condition` names can be read on some rows.
+    pub fn allows_condition(&self, object: ObjectId, condition: &Expr) -> bool {
+        let reads = condition.reads();
+        let mut fields = reads.own.into_iter().map(|field| (object, field)).chain(reads.others);
+        fields.all(|(object, field)| self.allows_field(object, field, Action::Read))
+    }
+
+    /// Whether the view can be listed and applied. One that filters by a hidden field is hidden with it.
+    pub fn allows_view(&self, object: ObjectId, view: &ListView) -> bool {
+        self.allows(object, Action::Read)
+            && view.filter.as_ref().is_none_or(|condition| self.allows_condition(object, condition))
     }
 
     /// Whether the relation can be followed. It shows the lookups that make it, so it is hidden with them.

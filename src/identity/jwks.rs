@@ -10,7 +10,7 @@ use tokio::sync::Mutex;
 
 use crate::error::{Error, ErrorCode, Result};
 use crate::settings::IssuerSettings;
-use crate::value::Json;
+use crate::value::{Json, parse};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 const LARGEST_DOCUMENT: usize = 1 << 20;
@@ -131,7 +131,7 @@ impl Published {
                 return Err("the document is too large".into());
             }
         }
-        let document: Json = serde_json::from_slice(&document)?;
+        let document: Json = parse::typed(&document)?;
         let keys = document.get("keys").and_then(Json::as_array).ok_or("the document has no `keys`")?;
         Ok(keys.iter().filter_map(signing_key).collect())
     }

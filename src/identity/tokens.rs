@@ -14,7 +14,7 @@ use super::jwks::{KeySet, Published};
 use super::{expired, refuse, unknown};
 use crate::error::Result;
 use crate::settings::IssuerSettings;
-use crate::value::{Json, JsonMap};
+use crate::value::{Json, JsonMap, parse};
 
 /// How far an issuer's clock may run ahead. Expiry gets no such allowance.
 const SKEW: SignedDuration = SignedDuration::from_secs(60);
@@ -99,9 +99,7 @@ impl Issuers {
 
 fn decode<T: DeserializeOwned>(part: &str) -> Result<T> {
     let bytes = BASE64_URL_SAFE_NO_PAD.decode(part).ok();
-    bytes
-        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-        .ok_or_else(|| refuse("The token is malformed"))
+    bytes.and_then(|bytes| parse::typed(&bytes).ok()).ok_or_else(|| refuse("The token is malformed"))
 }
 
 fn read<'a>(issuer: &'a IssuerSettings, claims: &JsonMap, now: Timestamp) -> Result<Token<'a>> {

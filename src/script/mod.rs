@@ -11,7 +11,7 @@ use tokio::sync::{mpsc, oneshot};
 use self::sandbox::Budget;
 use crate::error::{Error, ErrorCode, Result};
 use crate::settings::Limits;
-use crate::value::{Json, JsonMap};
+use crate::value::{Json, JsonMap, parse};
 
 /// A JavaScript module.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -126,12 +126,12 @@ impl Script {
                 biased;
                 outcome = &mut finished => {
                     let output = outcome.map_err(Error::internal)?.map_err(failed)?;
-                    return serde_json::from_str(&output).map_err(unreadable);
+                    return parse::typed(output.as_bytes()).map_err(unreadable);
                 }
                 // Some built-in functions never look at the clock, so the wait has a deadline too.
                 () = tokio::time::sleep(budget.left()) => return Err(failed(Failure::Time)),
                 Some((request, reply)) = asked.recv() => {
-                    let ask: Ask = serde_json::from_str(&request).map_err(unreadable)?;
+                    let ask: Ask = parse::typed(request.as_bytes()).map_err(unreadable)?;
                     // `fetch` has a timeout of its own, and the first operation may have a schema to build.
                     let is_free = match ask {
                         Ask::Graphql { .. } => std::mem::take(&mut first_operation),

@@ -12,7 +12,7 @@ use super::params::Params;
 use crate::error::{Error, ErrorCode, Result};
 use crate::graphql::Request;
 use crate::settings::Settings;
-use crate::value::{Json, TenantId};
+use crate::value::{Json, TenantId, parse};
 
 /// About what an entry costs beside its text.
 const OVERHEAD: usize = 256;
@@ -109,7 +109,7 @@ struct ApolloOperation {
 fn manifest(path: &Path) -> Result<Vec<(String, String)>, String> {
     let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
     let text = encoding_rs::UTF_8.decode(&bytes).0;
-    let json: Json = serde_json::from_str(&text).map_err(|error| format!("it is not JSON: {error}"))?;
+    let json: Json = parse::typed(text.as_bytes()).map_err(|error| format!("it is not JSON: {error}"))?;
     let operations: Result<Vec<_>, _> = if json.get("operations").is_some_and(Json::is_array) {
         ApolloManifest::deserialize(json)
             .map(|all| all.operations.into_iter().map(|one| (one.id, one.body)).collect())

@@ -14,6 +14,7 @@ mod functions;
 pub(crate) mod mirror;
 mod query;
 pub(crate) mod scratch;
+pub(crate) mod seal;
 pub(crate) mod search;
 pub(crate) mod select;
 mod sql;

@@ -7,6 +7,7 @@ use jiff::tz::TimeZone;
 use plinth_entity::tenants::{ActiveModel, Column, Entity, Model};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, Set};
 
+use super::seal::Seal;
 use super::text::bound;
 use super::{Conn, Param};
 use crate::access::Tenant;
@@ -40,7 +41,9 @@ pub(crate) async fn create(conn: &Conn, name: &str, now: Timestamp) -> Result<Te
         ..ActiveModel::default()
     };
     Entity::insert(row).exec_without_returning(conn).await?;
-    named(conn, name).await?.ok_or_else(|| Error::internal("a new tenant is missing"))
+    let tenant = named(conn, name).await?.ok_or_else(|| Error::internal("a new tenant is missing"))?;
+    Seal::create_secret(conn, tenant.id).await?;
+    Ok(tenant)
 }
 
 pub(crate) async fn configure(

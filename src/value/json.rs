@@ -6,7 +6,7 @@ use jiff::civil::{Date, Time};
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
-use super::{Choices, Json, RecordId, Type, Value, closest, round};
+use super::{Choices, Json, RecordId, Type, Value, closest, parse, round};
 use crate::error::{Error, Result};
 
 impl Value {
@@ -14,7 +14,10 @@ impl Value {
     pub fn from_json(json: &Json, ty: &Type) -> Result<Self> {
         let value = match (ty, json) {
             (_, Json::Null) => Some(Self::Null),
-            (Type::Json, _) => Some(Self::Json(json.clone())),
+            (Type::Json, _) => {
+                parse::check_keys(json).map_err(Error::bad_input)?;
+                Some(Self::Json(json.clone()))
+            }
             (_, Json::String(text)) if text.contains('\0') => {
                 return Err(Error::bad_input("text cannot contain the NUL character"));
             }

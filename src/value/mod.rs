@@ -5,6 +5,7 @@ mod clock;
 mod ids;
 mod json;
 mod names;
+pub(crate) mod parse;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -53,6 +53,7 @@ impl Catalog {
         let before = edit.attribute(object, field)?.clone();
         let mut def = patch_attribute(&before, patch)?;
         author.vet_field(object.id, &mut def, &before)?;
+        author.vet_change(object.id, field.id, &def, &before)?;
         edit.follow_names(object, field, &before, &def)?;
         if patch.get("defaultValue").is_none() {
             // It follows a renamed option.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::access::{Caller, Rule};
+use crate::access::{Caller, Rule, fields_that_decide};
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::{self, Context, Masked, Site};
 use crate::metadata::{
-    Action, Capability, Field, FieldDef, FieldKind, Object, ObjectDef, OnDelete, Registry, SummaryDef,
-    ViewDef,
+    Action, Capability, Field, FieldDef, FieldKind, ListView, Object, ObjectDef, OnDelete, Registry,
+    SummaryDef, ViewDef,
 };
 use crate::value::{FieldId, ObjectId, RecordId, closest};
 
@@ -65,6 +65,13 @@ impl<'a> Author<'a> {
         }
     }
 
+    /// Whether the author can apply a view, or manage it.
+    pub fn sees_view(&self, object: &Object, view: &ListView) -> bool {
+        self.caller.shape.allows_view(object.id, view)
+            || self.made(view.creator)
+            || self.manages_all() && !view.system
+    }
+
     /// The object to change.
     pub fn object(&self, name: &str) -> Result<&'a Arc<Object>> {
         let known = |object: &&Arc<Object>| self.manages_all() || self.sees(object.id, None);
@@ -111,6 +118,43 @@ impl<'a> Author<'a> {
             return Err(Error::forbidden(
                 "A lookup that cascades needs the right to delete every record of its object",
             ));
+        }
+        Ok(())
+    }
+
+    /// Refuses a change by which the author would learn hidden values, or decide who may do what.
+    pub fn vet_change(
+        &self,
+        object: ObjectId,
+        field: FieldId,
+        def: &FieldDef,
+        before: &FieldDef,
+    ) -> Result<()> {
+        let shape = &self.caller.shape;
+        if shape.has(Capability::ManageAccess) {
+            return Ok(());
+        }
+        // Whether stored records fit is an answer about their values, and a few dozen answers spell one out.
+        let tests_values = def.pattern.is_some() && def.pattern != before.pattern
+            || def.min.is_some() && def.min != before.min
+            || def.max.is_some() && def.max != before.max;
+        let reads_all = *shape.rows(object, Action::Read) == Rule::Always
+            && *shape.cells(object, field, Action::Read) == Rule::Always;
+        if tests_values && !reads_all {
+            return Err(Error::forbidden(format!(
+                "A new pattern, min or max for `{}` needs the right to read it in every record",
+                before.name
+            )));
+        }
+        let sets_values = def.formula != before.formula
+            || def.summary_operations != before.summary_operations
+            || def.default_value != before.default_value
+            || (def.required, def.readonly) != (before.required, before.readonly);
+        if sets_values && fields_that_decide(self.registry).contains(&(object, field)) {
+            return Err(Error::forbidden(format!(
+                "Access depends on `{}`; changing how it gets its values needs the manageAccess capability",
+                before.name
+            )));
         }
         Ok(())
     }

@@ -81,7 +81,11 @@ impl Edit<'_> {
                 ("attribute", field.map(|(object, field)| format!("{}.{}", object.name, field.name)))
             }
             User::Object(id) | User::Layout(id) => ("object", object(id).map(|object| object.name.clone())),
-            User::View(id, name) => ("view", object(id).map(|object| format!("{}.{name}", object.name))),
+            User::View(id, name) => {
+                let known = object(id)
+                    .filter(|it| it.view_named(name).is_some_and(|view| author.sees_view(it, view)));
+                ("view", known.map(|object| format!("{}.{name}", object.name)))
+            }
             User::Role(name) => {
                 let known = author.manages_all() || self.caller.shape.has(Capability::ManageAccess);
                 ("role", known.then(|| name.clone()))

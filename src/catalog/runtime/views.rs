@@ -54,7 +54,7 @@ impl Catalog {
         let caller = edit.caller.clone();
         let author = Author::new(&caller)?;
         let object = author.object(object)?;
-        let view = object.view_named(name);
+        let view = object.view_named(name).filter(|view| author.sees_view(object, view));
         let view =
             view.ok_or_else(|| Error::not_found(format!("`{}` has no view `{name:.100}`", object.name)))?;
         managed(&author, object, view)?;

@@ -10,7 +10,7 @@ pub(super) use moment::Calendar;
 
 use super::table::{Raw, trim};
 use crate::metadata::Field;
-use crate::value::{Json, Type, Value};
+use crate::value::{Json, Type, Value, parse};
 
 const YES: &[&str] =
     &["true", "yes", "y", "t", "1", "on", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si"];
@@ -47,7 +47,7 @@ pub(super) fn read(raw: &Raw, field: &Field, style: Style, calendar: &Calendar) 
         Type::MultiSelect(choices) if choices.find(text).is_some() => exact(&vec![text].into()),
         Type::MultiSelect(_) | Type::Tags => exact(&list(text).into()),
         Type::Json => {
-            serde_json::from_str(text).map(Value::Json).map_err(|error| format!("expected JSON: {error}"))
+            parse::typed(text.as_bytes()).map(Value::Json).map_err(|error| format!("expected JSON: {error}"))
         }
     }
 }
@@ -64,7 +64,7 @@ pub(super) fn approximate(raw: &Raw, style: Style) -> Option<f64> {
 pub(super) const SEPARATORS: [char; 4] = [';', '|', '\n', ','];
 
 pub(super) fn list(text: &str) -> Vec<Json> {
-    if let Ok(items) = serde_json::from_str(text) {
+    if let Ok(items) = parse::typed(text.as_bytes()) {
         return items;
     }
     let separator = SEPARATORS.into_iter().find(|separator| text.contains(*separator)).unwrap_or(';');

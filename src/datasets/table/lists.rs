@@ -6,13 +6,11 @@ use serde::Deserialize;
 use super::{Body, IsField, Raw, Row, Table, trim};
 use crate::error::{Error, Result};
 use crate::metadata::{Files, Origin, Problems};
-use crate::value::{Json, JsonMap, excerpt};
+use crate::value::{Json, JsonMap, excerpt, parse};
 
 /// A list of rows, an object that wraps one, or rows one after another.
 pub(super) fn json(name: &str, content: &str, is_field: IsField<'_>) -> Result<Table> {
-    let values = serde_json::Deserializer::from_str(content.trim_end_matches('\u{1a}')).into_iter();
-    let mut values: Vec<Json> = values
-        .collect::<Result<_, _>>()
+    let mut values = parse::sequence(content.trim_end_matches('\u{1a}'))
         .map_err(|error| Error::bad_input(format!("it is not valid JSON: {error}")))?;
     if let [Json::Object(wrapper)] = values.as_mut_slice() {
         let holds_rows =

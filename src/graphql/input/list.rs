@@ -27,7 +27,8 @@ impl Reader<'_> {
         }
         if let Some(name) = arg("view").as_str() {
             let unknown = || Error::bad_input(format!("{} has no view named {name:?}", object.names.ty));
-            let view = object.view_named(name).ok_or_else(unknown)?;
+            let view = object.view_named(name).filter(|view| self.shape.allows_view(object.id, view));
+            let view = view.ok_or_else(unknown)?;
             if let Some(condition) = &view.filter {
                 filter = Filter::All(vec![filter, Filter::Expr(condition.clone())]);
             }

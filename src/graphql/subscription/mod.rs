@@ -24,6 +24,7 @@ use super::{Request, Response};
 use crate::access::Caller;
 use crate::catalog::Change;
 use crate::error::{Error, ErrorCode, Result};
+use crate::store::seal::{Seal, Series};
 use crate::value::{Json, ObjectId, TenantId};
 
 /// How long a subscription waits when the database cannot be reached.
@@ -41,7 +42,7 @@ pub(crate) struct Subscription {
 }
 
 enum Source {
-    Records { position: i64, newest: watch::Receiver<i64> },
+    Records { position: i64, newest: watch::Receiver<i64>, seal: Seal },
     Schema { tenant: TenantId, version: i64, changes: broadcast::Receiver<Change> },
 }
 
@@ -65,9 +66,12 @@ impl Feed {
                     let argument = |name| args.get(name).unwrap_or(&Json::Null);
                     Reader::new(&caller).filter(caller.registry().object(object)?, argument("filter"))?;
                     let (ends, newest) = self.follow(tenant).await?;
+                    let conn = self.services().records.database.read(Some(tenant));
+                    let seal = Seal::load(&conn, tenant, Series::Events).await?;
                     Some(Source::Records {
-                        position: cursor::start(argument("after").as_str(), ends)?,
+                        position: cursor::start(argument("after").as_str(), ends, seal)?,
                         newest,
+                        seal,
                     })
                 }
             })
@@ -97,6 +101,7 @@ impl Feed {
         request: &Request,
         (object, filter): (ObjectId, &Json),
         position: i64,
+        seal: Seal,
     ) -> Result<Stretch<Events>> {
         let entries = self.entries(caller.tenant.id, position).await?;
         let session = self.services().records.read(caller);
@@ -109,7 +114,7 @@ impl Feed {
                 "id": event.id,
                 "record": event.record.as_ref().map(|record| record.id),
                 "changedFields": event.changed_fields,
-                "cursor": cursor::encode(event.position),
+                "cursor": seal.close(event.position),
             });
             let response = self.engine().render(session.as_of(event.record), &prepared, request, json).await;
             if response.codes.contains(&ErrorCode::Unavailable) {
@@ -150,11 +155,11 @@ impl Subscription {
         let Self { feed, credential, request, source } = self;
         let (caller, prepared) = feed.prepare(credential.as_deref(), request).await?;
         match (source, prepared.topic()?) {
-            (Source::Records { position, .. }, Some((Topic::Records(object), args))) => {
+            (Source::Records { position, seal, .. }, Some((Topic::Records(object), args))) => {
                 let key =
                     (sharing::key(&caller, feed.is_personal(&caller.shape), &prepared, request), *position);
                 let topic = (object, args.get("filter").unwrap_or(&Json::Null));
-                let rendered = Box::pin(feed.render((caller, prepared), request, topic, *position));
+                let rendered = Box::pin(feed.render((caller, prepared), request, topic, *position, *seal));
                 let stretch = feed.shared(key, rendered).await?;
                 *position = stretch.through;
                 Ok(stretch.items)
@@ -175,7 +180,9 @@ impl Source {
     /// Returns when there may be something new. The senders live as long as the feed, which this keeps alive.
     async fn wait(&mut self) {
         match self {
-            Self::Records { position, newest } => drop(newest.wait_for(|newest| *newest > *position).await),
+            Self::Records { position, newest, .. } => {
+                drop(newest.wait_for(|newest| *newest > *position).await)
+            }
             Self::Schema { tenant, changes, .. } => loop {
                 match changes.recv().await {
                     Ok(change) if change != Change::Metadata(*tenant) => {}

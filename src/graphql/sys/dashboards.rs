@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::objects::names;
-use super::views::can_read;
 use crate::access::Shape;
 use crate::error::{Error, Result};
 use crate::graphql::call::Call;
@@ -79,7 +78,7 @@ fn widget(shape: &Shape, dashboard: &Dashboard, widget: &Widget) -> Option<Json>
             .iter()
             .chain(&widget.field)
             .all(|id| shape.allows_field(object.id, *id, Action::Read))
-        && widget.filter.as_ref().is_none_or(|condition| can_read(shape, object.id, condition));
+        && widget.filter.as_ref().is_none_or(|condition| shape.allows_condition(object.id, condition));
     is_visible.then(|| {
         json!({
             "dashboard": dashboard.name,

@@ -9,6 +9,7 @@ use crate::graphql::schema::{Builder, field};
 use crate::metadata::{Action, Capability};
 use crate::records::Logged;
 use crate::store::changes::Search;
+use crate::store::seal::{Seal, Series};
 use crate::value::Json;
 
 pub(super) fn declare(api: &mut Builder<'_>) {
@@ -52,25 +53,28 @@ async fn history(batch: Batch) -> Result<Vec<Json>> {
     let object = batch.caller().registry().object(first.object())?;
     let before = page.after(|text| text.parse().ok())?.unwrap_or(i64::MAX);
     let found = batch.session.history(object, &ids, before, page.limit()).await?;
-    Ok(ids.iter().map(|id| page.answer(found.get(id).into_iter().flatten().map(describe))).collect())
+    let item = |logged: &Logged| (logged.cursor.to_string(), describe(logged));
+    Ok(ids.iter().map(|id| page.answer(found.get(id).into_iter().flatten().map(item))).collect())
 }
 
 async fn audit_log(call: Call) -> Result<Json> {
     let page = Page::of(&call)?;
+    let seal = Seal::load(&call.session.conn, call.caller().tenant.id, Series::Audit).await?;
     let id = |name| (!call.raw(name).is_null()).then(|| call.id(name));
-    let before = page.after(|text| text.parse().ok())?.unwrap_or(i64::MAX);
+    let before = page.after(|text| seal.open(text))?.unwrap_or(i64::MAX);
     let search = Search { record: id("recordId"), actor: id("actorId"), before };
-    Ok(page.answer(call.session.audit_log(search, page.limit()).await?.iter().map(describe)))
+    let found = call.session.audit_log(search, page.limit(), seal).await?;
+    Ok(page.answer(found.iter().map(|logged| (seal.close(logged.cursor), describe(logged)))))
 }
 
 async fn erase(call: Call) -> Result<Json> {
     Ok(call.session.erase_history(call.id("recordId")).await?.into())
 }
 
-fn describe(logged: &Logged) -> (String, Json) {
+fn describe(logged: &Logged) -> Json {
     let fields =
         logged.fields.iter().map(|(field, from, to)| json!({ "field": field, "from": from, "to": to }));
-    let node = json!({
+    json!({
         "id": logged.id,
         "at": logged.at,
         "actor": logged.actor,
@@ -78,6 +82,5 @@ fn describe(logged: &Logged) -> (String, Json) {
         "object": logged.object,
         "recordId": logged.key,
         "fields": fields.collect::<Json>(),
-    });
-    (logged.cursor.to_string(), node)
+    })
 }

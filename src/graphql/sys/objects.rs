@@ -126,7 +126,8 @@ pub(super) fn object(caller: &Caller, object: &Object) -> Json {
     // `json!` would copy each of these lists.
     json["attributes"] = fields.map(|field| attributes::attribute(caller, object, field)).collect();
     json["relations"] = object.relations.iter().filter_map(|it| relation(shape, it)).collect();
-    json["listViews"] = object.views.iter().map(|view| views::view(caller, object, view)).collect();
+    let visible = object.views.iter().filter(|view| shape.allows_view(object.id, view));
+    json["listViews"] = visible.map(|view| views::view(caller, object, view)).collect();
     json["pageLayouts"] = object.layouts.iter().map(|layout| views::layout(shape, object, layout)).collect();
     json
 }

@@ -69,7 +69,11 @@ fn component(caller: &Caller, component: &Component) -> Option<Json> {
         .and_then(|id| shape.registry().find(id));
     let (key, content) = match component.kind {
         ComponentKind::Dashboard => ("dashboard", dashboards::named(shape, name)?),
-        ComponentKind::View => ("view", views::view(caller, object?, object?.view_named(name)?)),
+        ComponentKind::View => {
+            let object = object?;
+            let view = object.view_named(name).filter(|view| shape.allows_view(object.id, view))?;
+            ("view", views::view(caller, object, view))
+        }
         ComponentKind::Layout => {
             ("layout", views::layout(shape, object?, object?.layouts.iter().find(|it| it.name == *name)?))
         }

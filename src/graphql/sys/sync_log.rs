@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::Capability;
+use crate::store::seal::{Seal, Series};
 use crate::store::sync_log::{self, Logged};
 use crate::value::Json;
 
@@ -29,14 +30,15 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 async fn entries(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageSchema)?;
     let page = Page::of(&call)?;
-    let before = page.after(|cursor| cursor.parse().ok())?;
+    let seal = Seal::load(&call.session.conn, call.caller().tenant.id, Series::Syncs).await?;
+    let before = page.after(|cursor| seal.open(cursor))?;
     let entries = sync_log::page(&call.session.conn, call.caller().tenant.id, before, page.limit()).await?;
-    Ok(page.answer(entries.iter().map(|entry| (entry.id.to_string(), describe(entry)))))
+    Ok(page.answer(entries.iter().map(|entry| (seal.close(entry.id), describe(entry, seal)))))
 }
 
-fn describe(entry: &Logged) -> Json {
+fn describe(entry: &Logged, seal: Seal) -> Json {
     json!({
-        "id": entry.id.to_string(),
+        "id": seal.close(entry.id),
         "at": Timestamp::from_microsecond(entry.created_at).unwrap_or_default().to_string(),
         "kind": entry.kind.to_uppercase(),
         "object": entry.object,

@@ -4,18 +4,15 @@ use serde_json::json;
 
 use super::objects::{knows_field, names};
 use crate::access::{Caller, Shape};
-use crate::formula::Expr;
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::{Action, Layout, ListView, Object, SortKey};
-use crate::value::{Json, ObjectId};
+use crate::value::Json;
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysListView")
         .doc("Pass its name as a list's `view` argument.")
         .fields(&[("name", "String!"), ("label", "String!"), ("columns", "[String!]!")])
-        .field(
-            field("filters", "[SysViewFilter!]").doc("Null if they read something hidden from the caller."),
-        )
+        .field(field("filters", "[SysViewFilter!]!"))
         .field(field("sort", "[SysViewSort!]!"))
         .field(field("system", "Boolean!").doc("Whether the application declares it, which protects it."))
         .field(field("creator", "User").doc("Who saved it."));
@@ -32,23 +29,15 @@ pub(super) fn view(caller: &Caller, object: &Object, view: &ListView) -> Json {
         .filters
         .iter()
         .map(|it| json!({ "field": it.field, "operator": it.operator, "value": it.value }));
-    let is_plain = view.filter.as_ref().is_none_or(|condition| can_read(shape, object.id, condition));
     json!({
         "name": view.name,
         "label": view.label,
         "columns": names(object, &view.columns, |id| shape.allows_field(object.id, id, Action::Read)),
-        "filters": is_plain.then(|| filters.collect::<Json>()),
+        "filters": filters.collect::<Json>(),
         "sort": view.order.iter().filter_map(|key| sort(shape, object, key)).collect::<Json>(),
         "system": view.system,
         "creator": view.creator,
     })
-}
-
-/// Whether every field that `condition` names can be read on some rows.
-pub(super) fn can_read(shape: &Shape, object: ObjectId, condition: &Expr) -> bool {
-    let reads = condition.reads();
-    let mut fields = reads.own.into_iter().map(|field| (object, field)).chain(reads.others);
-    fields.all(|(object, field)| shape.allows_field(object, field, Action::Read))
 }
 
 fn sort(shape: &Shape, object: &Object, key: &SortKey) -> Option<Json> {

@@ -13,6 +13,7 @@ use serde::de::{
 use super::reader::{BY_NAME, Reader};
 use super::recover::Mistake;
 use crate::metadata::Origin;
+use crate::value::parse::check_key;
 
 impl Reader<'_> {
     fn is_left_out(&self) -> bool {
@@ -70,6 +71,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
         let Some((key, value)) = self.entries.find(|(_, value)| !value.is_left_out()) else {
             return Ok(None);
         };
+        check_key(key).map_err(Mistake::custom)?;
         self.value = Some(value);
         seed.deserialize(StrDeserializer::new(key)).map(Some)
     }

@@ -37,10 +37,13 @@ impl Automations {
             .filter(move |process| process.heading.active && process.heading.object == object)
     }
 
-    /// The expressions that choose approvers, each with the object that it is about.
-    pub fn approver_expressions(&self) -> Vec<(ObjectId, &Expr)> {
+    /// The expressions that decide whether approval is needed and whose, each with the object that it is about.
+    pub fn approval_expressions(&self) -> Vec<(ObjectId, &Expr)> {
         let mut expressions = Vec::new();
         for process in &self.processes {
+            let skips = process.steps.iter().filter_map(|step| step.skip.as_ref());
+            let conditions = skips.chain(process.heading.condition.as_deref());
+            expressions.extend(conditions.map(|condition| (process.heading.object, condition)));
             for step in &process.steps {
                 if let Approver::User(template) = &step.approver {
                     expressions.extend(template.expressions().map(|expr| (process.heading.object, expr)));

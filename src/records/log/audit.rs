@@ -2,24 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use super::{ChangeKind, Logged};
+use super::Logged;
 use crate::error::Result;
 use crate::metadata::{Action, Capability};
 use crate::records::Session;
 use crate::store::changes::{self, About, Entry, Search};
-use crate::value::{Fingerprint, Json, JsonMap};
+use crate::store::seal::Seal;
 
 /// The fewest entries to read at once when some turn out to be hidden.
 pub(super) const SCAN: usize = 200;
 
 impl Session {
     /// Up to `limit` changes, newest first.
-    pub async fn audit_log(&self, mut search: Search, limit: usize) -> Result<Vec<Logged>> {
+    pub async fn audit_log(&self, mut search: Search, limit: usize, seal: Seal) -> Result<Vec<Logged>> {
         self.caller.require(Capability::ReadAudit)?;
         let (mut found, mut size) = (Vec::new(), limit);
         while found.len() < limit {
             let entries = changes::search(&self.conn, self.caller.tenant.id, search, size).await?;
-            found.extend(self.describe(&entries, search).await?);
+            found.extend(self.describe(&entries, search, seal).await?);
             match entries.last() {
                 Some(last) if entries.len() == size => search.before = last.id,
                 _ => break,
@@ -30,12 +30,11 @@ impl Session {
         Ok(found)
     }
 
-    async fn describe(&self, entries: &[Entry], search: Search) -> Result<Vec<Logged>> {
-        let (mut found, mut objects) = (Vec::new(), BTreeSet::new());
+    async fn describe(&self, entries: &[Entry], search: Search, seal: Seal) -> Result<Vec<Logged>> {
+        let (mut found, mut objects) = (self.administration(entries, seal).await?, BTreeSet::new());
         for entry in entries {
-            match &entry.about {
-                About::Record { object, .. } => drop(objects.insert(*object)),
-                About::Other { subject, key } => found.push(other(entry, subject, key)),
+            if let About::Record { object, .. } = &entry.about {
+                objects.insert(*object);
             }
         }
         let readable = objects.into_iter().filter(|object| self.caller.shape.allows(*object, Action::Read));
@@ -55,25 +54,5 @@ impl Session {
         found.retain(|logged| search.actor.is_none() || logged.actor.is_some());
         found.sort_by_key(|logged| std::cmp::Reverse(logged.cursor));
         Ok(found)
-    }
-}
-
-fn other(entry: &Entry, subject: &str, key: &str) -> Logged {
-    let states = [&entry.before, &entry.after];
-    let names: indexmap::IndexSet<&String> = states.into_iter().flatten().flat_map(JsonMap::keys).collect();
-    let change = |name: &String| {
-        let [from, to] =
-            states.map(|state| state.as_ref().and_then(|state| state.get(name)).unwrap_or(&Json::Null));
-        (from != to).then(|| (name.clone(), from.clone(), to.clone()))
-    };
-    Logged {
-        id: Fingerprint::of([entry.id.to_le_bytes()]).to_string(),
-        cursor: entry.id,
-        at: entry.at,
-        actor: entry.actor,
-        kind: ChangeKind::of(entry),
-        object: subject.to_owned(),
-        key: key.to_owned(),
-        fields: names.into_iter().filter_map(change).collect(),
     }
 }

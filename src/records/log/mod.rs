@@ -1,5 +1,6 @@
 //! The change log as a caller may see it: history, the audit log, and the events of subscriptions.
 
+mod admin;
 mod audit;
 mod events;
 mod history;

@@ -28,6 +28,14 @@ pub(super) fn knows(caller: &Caller, object: &Object, field: &Field) -> bool {
     actions.into_iter().any(|action| caller.shape.allows_field(object.id, field.id, action))
 }
 
+/// Whether the field shows on every readable row on which the caller can update it.
+pub(super) fn sees_where_written(caller: &Caller, object: &Object, field: FieldId) -> bool {
+    let shape = &caller.shape;
+    let shown = shape.cells(object.id, field, Action::Read);
+    let written = [shape.rows(object.id, Action::Update), shape.cells(object.id, field, Action::Update)];
+    written.into_iter().any(|written| Rule::any([shown, written]) == *shown)
+}
+
 pub(super) fn version(record: &Record, expected: Option<i64>) -> Result<()> {
     match expected {
         Some(expected) if expected != record.version => {

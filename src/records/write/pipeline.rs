@@ -57,10 +57,6 @@ impl Draft {
             None => Change::Create(&self.after),
         }
     }
-
-    fn changes_nothing(&self) -> bool {
-        self.before.as_ref() == Some(&self.after)
-    }
 }
 
 /// Creates or updates of one object by one caller.
@@ -124,14 +120,14 @@ impl<'a> Write<'a> {
         if let Some(hooks) = self.hooks {
             for draft in &mut drafts {
                 self.normalise(draft);
-                if !draft.changes_nothing() {
+                if !self.is_idle(draft) {
                     draft.failure = refusal(self.run_before(hooks.as_ref(), draft).await)?;
                 }
             }
             sift(&mut drafts, outcome);
         }
         drafts.iter_mut().for_each(|draft| self.check_fields(draft));
-        drafts.retain(|draft| !draft.changes_nothing());
+        drafts.retain(|draft| !self.is_idle(draft));
         self.validate(&mut drafts).await?;
         sift(&mut drafts, outcome);
 
@@ -149,6 +145,13 @@ impl<'a> Write<'a> {
             sift(&mut drafts, outcome);
         }
         Ok(())
+    }
+
+    /// Whether an update can be skipped. Not if it writes a hidden cell: a version that stayed would tell the
+    /// caller that they had guessed its value.
+    fn is_idle(&self, draft: &Draft) -> bool {
+        let sees = |field: &FieldId| permit::sees_where_written(&self.session.caller, self.object, *field);
+        draft.before.as_ref() == Some(&draft.after) && draft.written.iter().all(sees)
     }
 
     /// Puts each input on top of its record, which an update locks and reads first.

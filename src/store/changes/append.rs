@@ -32,8 +32,14 @@ pub(crate) enum Subject {
 }
 
 impl Subject {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        use Subject::{ApiKey, Attribute, History, Object, Role, RoleAssignment, Schema, View};
+        let all = [Role, RoleAssignment, ApiKey, Object, Attribute, View, Schema, History];
+        all.into_iter().find(|subject| subject.name() == name)
+    }
+
     /// What the log shows as the change's object.
-    fn name(self) -> String {
+    pub fn name(self) -> String {
         format!("sys_{}", heck::AsSnakeCase(format!("{self:?}")))
     }
 }

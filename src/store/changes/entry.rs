@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::image;
+use super::{Subject, image};
 use crate::error::{Error, Result};
 use crate::metadata::Object;
 use crate::store::text::{bound, one_of, push};
@@ -38,7 +38,7 @@ pub(crate) enum About {
         version: i64,
     },
     Other {
-        subject: String,
+        subject: Subject,
         key: String,
     },
 }
@@ -135,9 +135,10 @@ async fn select(conn: &Conn, rest: &str, params: Vec<Param>) -> Result<Vec<Entry
                 id: cell(5).as_id()?,
                 version: cell(6).as_int()?,
             },
-            None => {
-                About::Other { subject: cell(7).as_text()?.to_owned(), key: cell(8).as_text()?.to_owned() }
-            }
+            None => About::Other {
+                subject: Subject::named(cell(7).as_text()?)?,
+                key: cell(8).as_text()?.to_owned(),
+            },
         };
         let states = [cell(9).as_text(), cell(10).as_text()];
         let [before, after] =

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::metadata::{Object, SortKey};
 use crate::store::sql::Key;
 use crate::store::{Rows, codec};
-use crate::value::{Fingerprint, Json, Type, Value};
+use crate::value::{Fingerprint, Json, Type, Value, parse};
 
 const CHECKSUM: usize = 6;
 
@@ -45,7 +45,7 @@ impl Cursors {
             let bytes = URL_SAFE_NO_PAD.decode(cursor).ok()?;
             let (json, checksum) = bytes.split_last_chunk::<CHECKSUM>()?;
             let json = Some(json).filter(|json| self.checksum(json) == *checksum)?;
-            let keys: Vec<Json> = serde_json::from_slice(json).ok()?;
+            let keys: Vec<Json> = parse::typed(json).ok()?;
             let whole = keys.len() == self.types.len() && keys.last().is_some_and(|id| !id.is_null());
             let values = keys.iter().zip(&self.types).map(|(key, ty)| Value::from_json(key, ty).ok());
             values.collect::<Option<Vec<_>>>().filter(|_| whole)

@@ -2,6 +2,7 @@
 
 mod doors;
 mod rules;
+mod seams;
 mod twins;
 
 const OBJECTS: &str = r#"

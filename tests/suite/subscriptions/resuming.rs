@@ -77,6 +77,23 @@ async fn a_cursor_outlives_a_restart_and_an_erasure_but_not_the_retention() {
 }
 
 #[tokio::test]
+async fn a_cursor_counts_nothing_and_serves_only_its_tenant() {
+    let app = App::start(&FILES).await;
+    let (mut cursors, clients) = (Vec::new(), [app.owner(), app.tenant("other").await.owner()]);
+    for client in &clients {
+        let mut socket = Socket::listen(client, CHANGES, json!({})).await;
+        for _ in 0..2 {
+            create(client, "Ticket", json!({})).await;
+            cursors.push(socket.event().await["cursor"].as_str().unwrap().to_owned());
+        }
+    }
+    let alike = cursors[0].bytes().zip(cursors[1].bytes()).filter(|(a, b)| a == b).count();
+    assert!(alike < cursors[0].len() / 2, "{cursors:?}");
+    let mut stranger = Socket::listen(&clients[1], CHANGES, json!({ "after": cursors[0] })).await;
+    assert_eq!(stranger.error().await, "BAD_USER_INPUT");
+}
+
+#[tokio::test]
 async fn text_that_is_no_cursor_is_refused() {
     let app = App::start(&FILES).await;
     for after in ["", "nonsense", "f_________8", "__________8"] {
