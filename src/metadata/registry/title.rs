@@ -10,6 +10,8 @@ pub(crate) struct Title(pub(in crate::metadata) Vec<TitlePart>);
 pub(in crate::metadata) enum TitlePart {
     Text(String),
     Field(FieldId, Vec<Pipe>),
+    /// A field that is shown only if what comes before it is empty.
+    Otherwise(FieldId),
 }
 
 pub(in crate::metadata) type Pipe = fn(&str) -> String;
@@ -30,7 +32,7 @@ impl Title {
     pub fn fields(&self) -> Vec<FieldId> {
         let mut fields = Vec::new();
         for part in &self.0 {
-            if let TitlePart::Field(field, _) = part
+            if let TitlePart::Field(field, _) | TitlePart::Otherwise(field) = part
                 && !fields.contains(field)
             {
                 fields.push(*field);
@@ -46,6 +48,8 @@ impl Title {
             match part {
                 // An empty field would leave the spaces on both its sides.
                 TitlePart::Text(literal) if title.ends_with(' ') => title.push_str(literal.trim_start()),
+                TitlePart::Otherwise(field) if title.is_empty() => title = text(*field),
+                TitlePart::Otherwise(_) => {}
                 TitlePart::Text(literal) => title.push_str(literal),
                 TitlePart::Field(field, pipes) => {
                     title.push_str(&pipes.iter().fold(text(*field), |text, pipe| pipe(&text)))

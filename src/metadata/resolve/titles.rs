@@ -16,6 +16,13 @@ pub(super) fn resolve(draft: &mut Draft, id: ObjectId, def: &ObjectDef) {
 }
 
 fn default(object: &Object) -> Title {
+    // A user who was made for a key or a token has no name yet.
+    if object.id == ObjectId::USER {
+        return Title(vec![
+            TitlePart::Field(FieldId::USER_NAME, Vec::new()),
+            TitlePart::Otherwise(FieldId::USER_EMAIL),
+        ]);
+    }
     // What a tenant adds to a declared object does not change its title.
     let own = || object.fields.values().filter(|field| field.system || !object.system);
     let named =
