@@ -1,5 +1,4 @@
 //! Plinth: a GraphQL API gateway over business objects that tenants extend while it runs.
-#![allow(dead_code, unused_imports, unused_variables)]
 
 // From the bottom up: a module imports only from those before it.
 mod error;

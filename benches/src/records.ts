@@ -76,11 +76,18 @@ export async function runtimeAttributes({ plinth, files }: Crm): Promise<void> {
     app.cli("import", object, file("rows.csv", files[`${object}.seed.csv`]));
   }
   psql(app.database, "vacuum analyze; checkpoint;");
-  for (const workload of ["list", "nested"] as const) {
-    const asked = await operations(plinth, workload);
+  const list = await operations(plinth, "list");
+  const without = (part: RegExp) => list.map((asked) => ({ ...asked, query: asked.query.replace(part, "") }));
+  const workloads = {
+    list,
+    "list with only its filter": without(/, orderBy: {.*?}/),
+    "list with only its order": without(/\(\$industry.*?\)|filter: {.*?}}, /g),
+    nested: await operations(plinth, "nested"),
+  };
+  for (const [name, asked] of Object.entries(workloads)) {
     await assertSameAnswers(server, asked, plinth, asked);
     compare(
-      `${workload} on runtime attributes`,
+      `${name}, on runtime attributes`,
       requests(server, asked),
       "declared",
       requests(plinth, asked),

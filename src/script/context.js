@@ -4,7 +4,8 @@ const { parse, stringify } = JSON;
 
 // Every script may log, also while its module is evaluated.
 function installConsole(ask) {
-  const show = (value) => (typeof value === "object" && !(value instanceof Error) ? stringify(value) : String(value));
+  const show = (value) =>
+    typeof value === "object" && !(value instanceof Error) ? stringify(value) : String(value);
   const log = (...values) => void ask({ log: values.map(show).join(" ") });
   globalThis.console = { log, info: log, warn: log, error: log };
 }

@@ -1,5 +1,4 @@
 //! Plinth's behaviour, through its public surface. One binary, since each costs a link.
-#![allow(dead_code, unused_imports)]
 
 mod annexes;
 mod audit;

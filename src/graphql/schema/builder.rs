@@ -6,20 +6,18 @@
 use std::sync::Arc;
 
 use futures_util::FutureExt;
-use indexmap::IndexMap;
 
+use super::Types;
 use super::resolver::{Effect, Resolver};
 use crate::access::Shape;
 use crate::error::Result;
 use crate::graphql::call::{Batch, Call};
 use crate::metadata::Object;
-use crate::settings::Settings;
 use crate::value::Json;
 
 pub(in crate::graphql) struct Builder<'a> {
     pub shape: &'a Shape,
-    pub settings: &'a Settings,
-    pub(super) types: IndexMap<String, TypeDef>,
+    pub(super) types: Types,
     /// Names that were declared as two kinds of type.
     pub(super) clashes: Vec<String>,
 }
@@ -57,8 +55,8 @@ pub(in crate::graphql) struct FieldDef {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(shape: &'a Shape, settings: &'a Settings) -> Self {
-        Self { shape, settings, types: IndexMap::new(), clashes: Vec::new() }
+    pub(super) fn new(shape: &'a Shape) -> Self {
+        Self { shape, types: Types::default(), clashes: Vec::new() }
     }
 
     /// Declares an object type, or returns it to be extended, as `Query` and `SysQuery` are.
@@ -181,7 +179,7 @@ impl FieldDef {
 
     /// The name inside the brackets and marks of its type.
     pub(super) fn named_type(&self) -> &str {
-        self.ty.trim_matches(['[', ']', '!'])
+        self.ty.trim_start_matches('[').trim_end_matches([']', '!'])
     }
 }
 

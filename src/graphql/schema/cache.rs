@@ -45,7 +45,11 @@ impl Schemas {
         let build = || {
             let types = generate(shape, &self.settings)?;
             let api = Api::new(&types)?;
-            type_system::check(&types)?;
+            // Whatever metadata could break is refused above. The full check guards the generator itself, and
+            // would double the time that a tenant waits for a new attribute.
+            if cfg!(debug_assertions) {
+                type_system::check(&types)?;
+            }
             tracing::debug!(target: "plinth::schema", shape = %shape.fingerprint(), "built a schema");
             metrics::counter!("plinth_schemas_built_total").increment(1);
             Ok(Arc::new(api))

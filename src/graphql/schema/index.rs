@@ -19,6 +19,16 @@ use super::{Resolver, Types};
 use crate::error::{Error, Result};
 use crate::metadata::Object;
 
+static COMMON: [Name; 7] = [
+    name!("SysSort"),
+    name!("String"),
+    name!("Decimal"),
+    name!("Int"),
+    name!("Boolean"),
+    name!("Date"),
+    name!("ID"),
+];
+
 pub(in crate::graphql) struct Api {
     pub schema: Valid<Schema>,
     /// For each object type, its resolvers in the order of its fields.
@@ -29,7 +39,7 @@ pub(in crate::graphql) struct Api {
 }
 
 impl Api {
-    /// `type_system::check` is what makes the result valid.
+    /// Refuses invalid names. The types are otherwise valid once they are pruned.
     pub(super) fn new(types: &Types) -> Result<Self> {
         let mut schema = Schema::new();
         let (mut resolvers, mut records, mut members) = (HashMap::new(), Vec::new(), 0);
@@ -138,7 +148,9 @@ fn type_ref(ty: &str) -> Result<ast::Type> {
     } else if let Some(inner) = ty.strip_prefix('[').and_then(|ty| ty.strip_suffix(']')) {
         Ok(type_ref(inner)?.list())
     } else {
-        Ok(ast::Type::Named(checked(ty)?))
+        // Most types are one of a few, whose names need no allocation.
+        let common = COMMON.iter().find(|name| name.as_str() == ty);
+        Ok(ast::Type::Named(common.cloned().map_or_else(|| checked(ty), Ok)?))
     }
 }
 

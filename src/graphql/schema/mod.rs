@@ -13,9 +13,7 @@ mod record;
 mod resolver;
 mod type_system;
 
-use std::collections::HashSet;
-
-use indexmap::IndexMap;
+use apollo_compiler::collections::{HashSet, IndexMap};
 
 use builder::TypeDef;
 pub(super) use builder::{Builder, FieldDef, field};
@@ -32,7 +30,7 @@ use crate::settings::Settings;
 type Types = IndexMap<String, TypeDef>;
 
 fn generate(shape: &Shape, settings: &Settings) -> Result<Types> {
-    let mut api = Builder::new(shape, settings);
+    let mut api = Builder::new(shape);
     for root in prune::ROOTS {
         api.object(root);
     }
@@ -59,7 +57,7 @@ fn generate(shape: &Shape, settings: &Settings) -> Result<Types> {
 /// Resolution refuses clashes with their origins. This is the net under it, since the libraries below would
 /// replace one of the two in silence, or panic.
 fn refuse_repeated_fields(types: &Types) -> Result<()> {
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     for (name, ty) in types {
         seen.clear();
         if let Some(field) = ty.fields.iter().find(|field| !seen.insert(field.name.as_str())) {

@@ -1,15 +1,14 @@
 //! Drops what a shape cannot use: empty types, the fields that need them, and types that nothing reaches.
 
-use std::collections::HashSet;
+use apollo_compiler::collections::HashSet;
 
-use indexmap::IndexMap;
-
-use super::builder::{FieldDef, Kind, TypeDef};
+use super::Types;
+use super::builder::{FieldDef, Kind};
 
 pub(super) const ROOTS: [&str; 3] = ["Query", "Mutation", "Subscription"];
 const BUILT_IN: [&str; 5] = ["ID", "String", "Int", "Float", "Boolean"];
 
-pub(super) fn prune(types: &mut IndexMap<String, TypeDef>) {
+pub(super) fn prune(types: &mut Types) {
     loop {
         let known: HashSet<String> = types.keys().cloned().chain(BUILT_IN.map(String::from)).collect();
         let before = types.len();
@@ -38,7 +37,7 @@ fn keep(field: &mut FieldDef, known: &HashSet<String>) -> bool {
     exists(field) && field.args.iter().all(exists)
 }
 
-fn reachable(types: &IndexMap<String, TypeDef>) -> Vec<bool> {
+fn reachable(types: &Types) -> Vec<bool> {
     let mut reached = vec![false; types.len()];
     let mut pending = ROOTS.to_vec();
     while let Some(name) = pending.pop() {
