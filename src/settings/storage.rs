@@ -78,10 +78,20 @@ pub struct CacheSettings {
     pub credentials: u64,
     /// The text of automatic persisted queries held.
     pub persisted_query_bytes: u64,
+    /// The memory for GraphQL schemas, which only the planning of a new operation needs.
+    pub schema_bytes: u64,
+    /// The memory for planned operations.
+    pub plan_bytes: u64,
 }
 
 impl Default for CacheSettings {
     fn default() -> Self {
-        Self { tenants: 10_000, credentials: 100_000, persisted_query_bytes: 16 << 20 }
+        Self {
+            tenants: 10_000,
+            credentials: 100_000,
+            persisted_query_bytes: 16 << 20,
+            schema_bytes: 64 << 20,
+            plan_bytes: 64 << 20,
+        }
     }
 }

@@ -13,8 +13,6 @@ use crate::graphql::{Request, Schemas};
 use crate::settings::Settings;
 use crate::value::{Fingerprint, JsonMap};
 
-const CACHE_BYTES: u64 = 64 << 20;
-
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     shape: Fingerprint,
@@ -41,7 +39,7 @@ pub(in crate::graphql) struct Plans {
 impl Plans {
     pub fn new(schemas: Arc<Schemas>, settings: Arc<Settings>) -> Self {
         let cache = Cache::builder()
-            .max_capacity(CACHE_BYTES)
+            .max_capacity(settings.cache.plan_bytes)
             .eviction_policy(EvictionPolicy::lru())
             .weigher(|key: &Key, plan: &Arc<Plan>| {
                 u32::try_from(key.query.len() + plan.bytes).unwrap_or(u32::MAX)

@@ -44,7 +44,7 @@ impl Variables {
             ExtendedType::Enum(options) => options.values.len(),
             _ => 0,
         };
-        self.types.values().map(|ty| 300 * (1 + members(ty))).sum()
+        self.types.values().map(|ty| 800 * (1 + members(ty))).sum()
     }
 
     /// A variable that is not supplied and has no default stays absent.

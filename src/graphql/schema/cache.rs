@@ -11,9 +11,6 @@ use crate::error::Result;
 use crate::settings::Settings;
 use crate::value::Fingerprint;
 
-/// A schema is needed only to plan an operation, so few need be kept.
-const CACHE_BYTES: u64 = 64 << 20;
-
 pub(crate) struct Schemas {
     settings: Arc<Settings>,
     cache: Cache<Fingerprint, Arc<Api>>,
@@ -21,11 +18,13 @@ pub(crate) struct Schemas {
 
 impl Schemas {
     pub fn new(settings: Arc<Settings>) -> Arc<Self> {
+        let capacity = settings.cache.schema_bytes;
+        let heaviest = u32::try_from(capacity / 3).unwrap_or(u32::MAX);
         let cache = Cache::builder()
-            .max_capacity(CACHE_BYTES)
+            .max_capacity(capacity)
             .eviction_policy(EvictionPolicy::lru())
             // Even the largest schema is kept, or every new operation would rebuild it.
-            .weigher(|_, api: &Arc<Api>| api.bytes().min(CACHE_BYTES as usize / 2) as u32)
+            .weigher(move |_, api: &Arc<Api>| u32::try_from(api.bytes()).unwrap_or(u32::MAX).min(heaviest))
             .build();
         Arc::new(Self { settings, cache })
     }

@@ -68,9 +68,9 @@ impl Api {
         self.resolvers.get(ty)?.get(index)
     }
 
-    /// Roughly its memory.
+    /// Roughly its memory, the allocator's slack included.
     pub(super) fn bytes(&self) -> usize {
-        400 * (self.members + self.schema.types.len())
+        800 * (self.members + self.schema.types.len())
     }
 }
 
