@@ -47,7 +47,10 @@ fn part(op: Op, day: Date) -> Option<Value> {
         Op::Quarter => Value::Int((quarter + 1).into()),
         Op::Month => Value::Int(day.month().into()),
         Op::Day => Value::Int(day.day().into()),
-        Op::StartOfWeek => shifted(day, Span::new().try_days(-day.weekday().to_monday_zero_offset()).ok()?)?,
+        // Not `shifted`: west of UTC, the first hours of the year 1 fall in a week of the year before.
+        Op::StartOfWeek => {
+            Value::Date(day.checked_sub(Span::new().days(day.weekday().to_monday_zero_offset())).ok()?)
+        }
         Op::StartOfMonth => Value::Date(day.first_of_month()),
         Op::StartOfQuarter => Value::Date(Date::new(day.year(), quarter * 3 + 1, 1).ok()?),
         Op::StartOfYear => Value::Date(day.first_of_year()),

@@ -7,6 +7,7 @@ for_each_origin!(
     figures_cover_the_whole_filtered_set,
     each_parent_gets_its_own_figures_and_groups,
     dates_fall_into_periods_of_the_given_time_zone,
+    the_earliest_instant_has_a_week_west_of_utc,
 );
 
 async fn shop(origin: Origin) -> App {
@@ -104,4 +105,12 @@ async fn dates_fall_into_periods_of_the_given_time_zone(origin: Origin) {
             expected.iter().map(|(key, count)| json!({ "key": { field: key }, "count": count })).collect();
         assert_eq!(app.owner().data(&query, json!({})).await["items"]["groups"], expected, "{query}");
     }
+}
+
+async fn the_earliest_instant_has_a_week_west_of_utc(origin: Origin) {
+    let app = start(origin).await;
+    create(&app.owner(), "Item", json!([{ "name": "a", "seen": "0001-01-01T00:00:00Z" }])).await;
+    let query = r#"{ items { groups(by: [seen], bucket: WEEK, timeZone: "Etc/GMT+5") { key { seen } } } }"#;
+    let groups = app.owner().data(query, json!({})).await["items"]["groups"].take();
+    assert_eq!(groups, json!([{ "key": { "seen": "0000-12-25T05:00:00Z" } }]));
 }
