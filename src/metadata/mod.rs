@@ -12,6 +12,7 @@ mod origin;
 mod problem;
 mod registry;
 mod resolve;
+mod snippet;
 
 pub(crate) use defs::*;
 pub(crate) use files::{Files, from_json, json_schema, json_schemas, load};

@@ -53,11 +53,11 @@ impl Diagnostic for Problem {
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
-        self.origin.place().map(|(source, _)| &**source as _)
+        self.origin.place().map(|_| &self.origin as _)
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        self.origin.place().map(|(_, span)| Box::new(std::iter::once(LabeledSpan::underline(span))) as _)
+        self.origin.underline().map(|span| Box::new(std::iter::once(LabeledSpan::underline(span))) as _)
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
         .map(|candidate| (loose(candidate), candidate))
         .filter(|(known, _)| known.chars().count().abs_diff(length) <= tolerance)
         .map(|(known, candidate)| (strsim::osa_distance(&name, &known), candidate))
-        .filter(|(distance, _)| *distance <= tolerance)
+        .filter(|(distance, _)| *distance <= tolerance && *distance < length)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, candidate)| candidate)
 }

@@ -56,10 +56,11 @@ impl Definitions {
     }
 }
 
-/// The structs that may be written as one value or a list of values, with the keys that those stand for.
+/// The structs and variants that may be written as one value or a list of values, with the keys that those stand for.
 pub(super) const SHORT_FORMS: &[(&str, &[&str])] = &[
     ("FilterDef", &["field", "operator", "value"]),
     ("MeasureDef", &["function", "field"]),
     ("OptionDef", &["value"]),
     ("SortDef", &["field", "direction"]),
+    ("removeAttribute", &["attribute"]),
 ];

@@ -96,14 +96,14 @@ pub(super) struct Variant<'a> {
 
 impl<'de, 'a> EnumAccess<'de> for Variant<'a> {
     type Error = Mistake;
-    type Variant = Reader<'a>;
+    type Variant = Self;
 
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Reader<'a>), Mistake> {
-        Ok((seed.deserialize(StrDeserializer::new(self.name))?, self.content))
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), Mistake> {
+        Ok((seed.deserialize(StrDeserializer::new(self.name))?, self))
     }
 }
 
-impl<'de> VariantAccess<'de> for Reader<'_> {
+impl<'de> VariantAccess<'de> for Variant<'_> {
     type Error = Mistake;
 
     fn unit_variant(self) -> Result<(), Mistake> {
@@ -111,11 +111,11 @@ impl<'de> VariantAccess<'de> for Reader<'_> {
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Mistake> {
-        seed.deserialize(self)
+        seed.deserialize(self.content)
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Mistake> {
-        self.deserialize_seq(visitor)
+        self.content.deserialize_seq(visitor)
     }
 
     fn struct_variant<V: Visitor<'de>>(
@@ -123,7 +123,7 @@ impl<'de> VariantAccess<'de> for Reader<'_> {
         keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Mistake> {
-        self.deserialize_struct("", keys, visitor)
+        self.content.deserialize_struct(self.name, keys, visitor)
     }
 }
 

@@ -201,3 +201,26 @@ validationRules: [{ name: c, formula: 'NOPE(1)' }]
     assert_mentions(&refusal(&files), &["deal.a", "deal.b", "NOPE"]);
     assert_eq!(builder(&files).settings(lenient()).check().unwrap().len(), 3);
 }
+
+#[test]
+fn a_problem_in_a_long_line_shows_only_what_is_near_it() {
+    let field = |name: String| json!({ "name": name, "type": "text", "label": "Größe" });
+    let mut fields: Vec<_> = (0..200).map(|index| field(format!("f{index}"))).collect();
+    fields[100]["type"] = json!("txet");
+    let object = json!({ "name": "deal", "fields": fields }).to_string();
+    let report = refusal(&[("deal.object.json", &format!("\n{object}"))]);
+    assert_mentions(&report, &["deal.object.json:2:", "\"txet\"", "^^^^"]);
+    assert!(report.len() < 1_000, "{report}");
+}
+
+#[test]
+fn a_step_that_removes_an_attribute_takes_its_name_alone() {
+    let object = "name: deal\nmigrations:\n  - { version: 2, steps: [removeAttribute: old] }\n";
+    assert_eq!(warnings(&[("deal.object.yml", object)]), Vec::<String>::new());
+}
+
+#[test]
+fn a_name_with_nothing_in_common_is_not_suggested() {
+    let report = refusal(&[("deal.object.yml", &with_field("{ name: a, formula: b + 1 }"))]);
+    assert!(report.contains("no field `b`") && !report.contains("did you mean"), "{report}");
+}
