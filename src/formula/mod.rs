@@ -25,6 +25,7 @@ pub(crate) use expr::{Actor, Aggregate, Comparison, Expr, FieldRef, Kind, Rollup
 pub(crate) use filter::filter;
 pub(crate) use lexer::quote_name;
 pub(crate) use op::{DIGITS, Op, overflow};
+pub(crate) use parser::limit_depth;
 pub(crate) use pattern::Pattern;
 pub(crate) use problem::{Checked, Problem, Span};
 pub(crate) use rename::{Mention, Named};

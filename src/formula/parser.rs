@@ -3,6 +3,7 @@
 use super::lexer::{Token, tokens};
 use super::syntax::{Form, Name, Path, Syntax, Unit};
 use super::{Comparison, Op, Problem, Span};
+use crate::error::Error;
 
 const MAX_DEPTH: usize = 64;
 
@@ -33,6 +34,19 @@ pub(super) fn parse_embedded(source: &str, start: usize) -> Parsed<(Syntax, usiz
     Ok((syntax, parser.end))
 }
 
+/// Holds an expression that a client sent to `limits.value_depth`. Its other faults are left to the checker.
+pub(crate) fn limit_depth(source: &str, limit: usize) -> Result<(), Error> {
+    let max_depth = limit.min(MAX_DEPTH);
+    let parsed =
+        Parser::new(source, 0).and_then(|parser| Parser { max_depth, ..parser }.expression(Level::Or));
+    match parsed {
+        Err(problem) if problem == too_deep(&problem.span, max_depth) => {
+            Err(Error::limit("value_depth", problem))
+        }
+        _ => Ok(()),
+    }
+}
+
 struct Parser<'a> {
     source: &'a str,
     tokens: Vec<(Token, Span)>,
@@ -40,17 +54,25 @@ struct Parser<'a> {
     /// Where the last token taken ends.
     end: usize,
     nesting: usize,
+    max_depth: usize,
 }
 
 impl<'a> Parser<'a> {
     fn new(source: &'a str, start: usize) -> Parsed<Self> {
-        Ok(Self { source, tokens: tokens(source, start)?, next: 0, end: start, nesting: 0 })
+        Ok(Self {
+            source,
+            tokens: tokens(source, start)?,
+            next: 0,
+            end: start,
+            nesting: 0,
+            max_depth: MAX_DEPTH,
+        })
     }
 
     fn expression(&mut self, level: Level) -> Parsed {
         self.nesting += 1;
-        if self.nesting > MAX_DEPTH {
-            return Err(too_deep(&self.here()));
+        if self.nesting > self.max_depth {
+            return Err(too_deep(&self.here(), self.max_depth));
         }
         let start = self.here().start;
         let mut left = self.operand()?;
@@ -261,7 +283,11 @@ impl<'a> Parser<'a> {
     fn node(&self, start: usize, form: Form) -> Parsed {
         let span = start..self.end;
         let depth = 1 + form.children().iter().map(|child| child.depth).max().unwrap_or(0);
-        if depth > MAX_DEPTH { Err(too_deep(&span)) } else { Ok(Syntax { form, span, depth }) }
+        if depth > self.max_depth {
+            Err(too_deep(&span, self.max_depth))
+        } else {
+            Ok(Syntax { form, span, depth })
+        }
     }
 
     fn peek(&self, ahead: usize) -> Option<&Token> {
@@ -318,7 +344,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn too_deep(span: &Span) -> Problem {
-    Problem::new(span, format!("the expression nests more than {MAX_DEPTH} levels deep"))
+fn too_deep(span: &Span, max_depth: usize) -> Problem {
+    Problem::new(span, format!("the expression nests more than {max_depth} levels deep"))
         .hint("move part of it into a formula field of its own")
 }

@@ -29,7 +29,7 @@ impl Catalog {
             edit.own.extensions.fields().filter(|(id, _)| *id == object.id).count() + 1,
         )?;
         let (id, mut def) = edit.new_attribute(read(input)?)?;
-        author.vet_field(object.id, &mut def, &FieldDef::default())?;
+        author.vet_field(object.id, &mut def, &FieldDef::default(), &session.settings.limits)?;
         let (key, after) = (key(object, &def.name), summary(&def)?);
         edit.own.extensions.addition(object.id).fields.push(def);
         let caller = edit.apply().await?;
@@ -52,7 +52,7 @@ impl Catalog {
         let field = managed(&author, object, name)?;
         let before = edit.attribute(object, field)?.clone();
         let mut def = patch_attribute(&before, patch)?;
-        author.vet_field(object.id, &mut def, &before)?;
+        author.vet_field(object.id, &mut def, &before, &session.settings.limits)?;
         author.vet_change(object.id, field.id, &def, &before)?;
         edit.follow_names(object, field, &before, &def)?;
         if patch.get("defaultValue").is_none() {

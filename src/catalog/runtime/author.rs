@@ -9,6 +9,7 @@ use crate::metadata::{
     Action, Capability, Field, FieldDef, FieldKind, ListView, Object, ObjectDef, OnDelete, Registry,
     SummaryDef, ViewDef,
 };
+use crate::settings::Limits;
 use crate::value::{FieldId, ObjectId, RecordId, closest};
 
 #[derive(Clone, Copy)]
@@ -92,13 +93,20 @@ impl<'a> Author<'a> {
     }
 
     /// Checks all that a field's definition names or implies, as far as it differs from `before`.
-    pub fn vet_field(&self, object: ObjectId, def: &mut FieldDef, before: &FieldDef) -> Result<()> {
+    pub fn vet_field(
+        &self,
+        object: ObjectId,
+        def: &mut FieldDef,
+        before: &FieldDef,
+        limits: &Limits,
+    ) -> Result<()> {
         for name in def.reference_to.iter().filter(|name| !before.reference_to.contains(name)) {
             self.object(name).map_err(as_input)?;
         }
         if let Some(source) = def.formula.as_ref().filter(|_| def.formula != before.formula) {
-            let checked =
-                self.masked(object, Context::Formula, |site| formula::check(source, site, None).map(drop));
+            let checked = formula::limit_depth(source, limits.value_depth).and_then(|()| {
+                self.masked(object, Context::Formula, |site| formula::check(source, site, None).map(drop))
+            });
             checked.map_err(|error| error.at(format_args!("The formula of `{}`", def.name)))?;
         }
         if let Some(summary) =

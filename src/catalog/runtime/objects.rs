@@ -115,7 +115,8 @@ impl Edit<'_> {
             let draft = draft.map_err(|problems| Error::bad_input(problems.summary()))?.registry;
             let (count, mut faults) = (waiting.len(), Vec::new());
             for mut def in std::mem::take(&mut waiting) {
-                match author.drafting(&draft).vet_field(id, &mut def, &FieldDef::default()) {
+                let limits = &self.session.settings.limits;
+                match author.drafting(&draft).vet_field(id, &mut def, &FieldDef::default(), limits) {
                     Ok(()) => self.object(id)?.fields.push(def),
                     Err(fault) => {
                         faults.push(fault);

@@ -3,9 +3,10 @@
 use serde_json::json;
 
 use super::me::enum_names;
-use super::roles::{self, latest};
+use super::roles;
 use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
+use crate::formula::limit_depth;
 use crate::graphql::call::{Batch, Call};
 use crate::graphql::schema::{Builder, Effect, field};
 use crate::identity::role_name;
@@ -56,6 +57,16 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     }
 }
 
+/// The caller with the roles that this operation has made. The session's own lags behind within a field that
+/// changes metadata, and from one such field to the next.
+async fn latest<Parent: Sync>(call: &Call<Parent>) -> Result<Caller> {
+    if call.session.conn.in_transaction() {
+        call.services.catalog.caller_within(&call.session).await
+    } else {
+        Ok(call.caller().clone())
+    }
+}
+
 async fn permissions(batch: Batch) -> Result<Vec<Json>> {
     batch.caller().require(Capability::ManageAccess)?;
     let caller = latest(&batch).await?;
@@ -80,7 +91,7 @@ fn as_written(permission: &PermissionDef) -> Json {
 
 async fn create(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
-    let role = patched(&RoleDef::default(), call.raw("input"))?;
+    let role = patched(&RoleDef::default(), &call)?;
     refuse_taken(&latest(&call).await?, &role.name)?;
     let caller = edit(&call, |own| own.roles.push(role.clone())).await?;
     call.services.identity.clear_role(&call.session, &role.name).await?;
@@ -90,7 +101,7 @@ async fn create(call: Call) -> Result<Json> {
 
 async fn update(call: Call) -> Result<Json> {
     let (caller, before) = own_role(&call).await?;
-    let after = patched(&before, call.raw("input"))?;
+    let after = patched(&before, &call)?;
     if caller.registry().role_named(&after.name).is_some_and(|other| other.name != before.name) {
         refuse_taken(&caller, &after.name)?;
     }
@@ -148,7 +159,12 @@ fn definition(role: &Role) -> RoleDef {
 }
 
 /// Read as a file would be, so that both take the same keys and give the same messages.
-fn patched(role: &RoleDef, input: &Json) -> Result<RoleDef> {
+fn patched(role: &RoleDef, call: &Call) -> Result<RoleDef> {
+    let input = call.raw("input");
+    let grants = input.get("permissions").and_then(Json::as_array).into_iter().flatten();
+    for condition in grants.filter_map(|grant| grant.get("where")?.as_str()) {
+        limit_depth(condition, call.session.settings.limits.value_depth)?;
+    }
     let mut keys: JsonMap = json!(role).as_object().cloned().unwrap_or_default();
     keys.extend(input.as_object().cloned().unwrap_or_default());
     keys.retain(|_, value| !value.is_null());

@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::me::enum_names;
-use crate::access::Caller;
 use crate::error::Result;
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
@@ -53,15 +52,6 @@ pub(super) fn named(registry: &Registry, names: &[String]) -> Json {
         .collect()
 }
 
-/// The caller with the roles that earlier fields of this operation made.
-pub(super) async fn latest<Parent: Sync>(call: &Call<Parent>) -> Result<Caller> {
-    if call.session.conn.in_transaction() {
-        call.services.catalog.caller_within(&call.session).await
-    } else {
-        Ok(call.caller().clone())
-    }
-}
-
 async fn all(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     Ok(call.caller().registry().roles().iter().map(|role| describe(role)).collect())
@@ -76,15 +66,13 @@ async fn assigned(call: Call) -> Result<Json> {
 async fn assign(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let (user, role): (_, String) = (call.id("userId"), call.arg("role")?);
-    let session = call.session.acting_as(latest(&call).await?);
-    call.services.identity.assign_role(&session, user, &role).await?;
+    call.services.identity.assign_role(&call.session, user, &role).await?;
     Ok(user.into())
 }
 
 async fn revoke(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let (user, role): (_, String) = (call.id("userId"), call.arg("role")?);
-    let session = call.session.acting_as(latest(&call).await?);
-    call.services.identity.revoke_role(&session, user, &role).await?;
+    call.services.identity.revoke_role(&call.session, user, &role).await?;
     Ok(user.into())
 }

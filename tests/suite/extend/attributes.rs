@@ -111,6 +111,25 @@ async fn limits_name_their_setting() {
 }
 
 #[tokio::test]
+async fn expressions_nest_no_deeper_than_the_setting() {
+    let limit = |settings: &mut plinth::Settings| settings.limits.value_depth = 8;
+    let app = App::builder().files(&[("crm.object.yml", OBJECTS)]).settings(limit).start().await;
+    let owner = app.owner();
+    let nested = |depth: usize| format!("{}1{} > 0", "ABS(".repeat(depth), ")".repeat(depth));
+    let formula = |depth: usize| json!({ "name": "deep", "type": "formula", "formula": nested(depth) });
+    let grant = json!({ "object": "account", "actions": ["READ"], "where": nested(9) });
+    let create_role = "mutation($input: SysRoleInput!) { sysCreateRole(input: $input) { id } }";
+    for (query, variables) in [
+        (ADD, adding("account", formula(9))),
+        (create_role, json!({ "input": { "name": "deep", "permissions": [grant] } })),
+    ] {
+        let (code, message) = refusal(&owner, query, variables).await;
+        assert!(code == "LIMIT_EXCEEDED" && message.contains("expression nests more than 8"), "{message}");
+    }
+    add(&owner, "account", formula(4)).await;
+}
+
+#[tokio::test]
 async fn a_rename_keeps_values_and_what_names_the_attribute() {
     let app = crm().await;
     let owner = app.owner();
