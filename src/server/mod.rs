@@ -2,6 +2,7 @@
 
 mod admission;
 mod body;
+mod connection;
 mod documents;
 mod endpoint;
 mod files;
@@ -22,10 +23,10 @@ use std::time::Duration;
 use axum::Router;
 use axum::http::{HeaderMap, header};
 use axum::routing::{any, get};
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 
 use admission::Admission;
+use connection::Connections;
 use documents::Documents;
 
 use crate::access::Principal;
@@ -86,10 +87,7 @@ impl Gateway {
     pub(crate) async fn serve_routes(&self, listener: TcpListener, router: Router) -> Result<()> {
         let Parts { stopping, tasks, settings, .. } = &*self.parts;
         let _counted = tasks.token();
-        let listener = listener.tap_io(|stream| {
-            // Without it a connection is slower, but it works.
-            stream.set_nodelay(true).ok();
-        });
+        let listener = Connections::new(listener, settings);
         let serving =
             axum::serve(listener, router).with_graceful_shutdown(stopping.clone().cancelled_owned());
         let overdue = async {

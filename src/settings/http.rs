@@ -1,6 +1,7 @@
 //! Settings for the HTTP server and its log.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -17,11 +18,26 @@ pub struct HttpSettings {
     pub allow_list: Vec<PathBuf>,
     /// How long a shutdown waits for requests that have begun.
     pub drain_ms: u64,
+    /// How long a connection may stay idle, and how long a request's headers may take beyond `limits.request_ms`.
+    pub idle_ms: u64,
+}
+
+impl HttpSettings {
+    /// Capped at some weeks, so that a deadline cannot overflow.
+    pub(crate) fn idle_time(&self) -> Duration {
+        Duration::from_millis(self.idle_ms.min(u32::MAX.into()))
+    }
 }
 
 impl Default for HttpSettings {
     fn default() -> Self {
-        Self { cors_origins: Vec::new(), compression: true, allow_list: Vec::new(), drain_ms: 30_000 }
+        Self {
+            cors_origins: Vec::new(),
+            compression: true,
+            allow_list: Vec::new(),
+            drain_ms: 30_000,
+            idle_ms: 75_000,
+        }
     }
 }
 

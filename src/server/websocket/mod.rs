@@ -174,8 +174,9 @@ impl Socket {
     }
 
     async fn beat(&self) {
+        let interval = HEARTBEAT.min(self.server.parts.settings.http.idle_time() / 3);
         loop {
-            sleep(HEARTBEAT).await;
+            sleep(interval).await;
             if self.send(Message::Ping(Default::default())).await.is_err() {
                 return;
             }

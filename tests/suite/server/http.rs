@@ -155,3 +155,31 @@ async fn an_embedder_runs_operations_and_nests_the_routes() {
     );
     assert_eq!(memos(&nested).await, 1);
 }
+
+#[tokio::test]
+async fn a_connection_that_is_idle_or_never_ends_its_headers_is_closed() {
+    let app = App::start(FILES).await;
+    let hasty = app.again().settings(|s| (s.http.idle_ms, s.limits.request_ms) = (500, 1_000));
+    let hasty = hasty.start().await;
+    let send = async |text: &str| {
+        let mut stream = TcpStream::connect(hasty.url.trim_start_matches("http://")).await.unwrap();
+        stream.write_all(text.as_bytes()).await.unwrap();
+        stream
+    };
+    let until_closed = async |text: &str| {
+        let (mut stream, mut answer) = (send(text).await, String::new());
+        tokio::time::timeout(DEADLINE, stream.read_to_string(&mut answer)).await.unwrap().unwrap();
+        answer
+    };
+    let trickle = async {
+        let mut stream = send("GET /healthz HTTP/1.1\r\nhost: ").await;
+        eventually("the trickle is cut off", async || stream.write_all(b"x").await.err()).await;
+    };
+    let (silent, answered, ()) = tokio::join!(
+        until_closed(""),
+        until_closed("GET /healthz HTTP/1.1\r\nhost: plinth\r\n\r\n"),
+        trickle
+    );
+    assert_eq!(silent, "");
+    assert!(answered.starts_with("HTTP/1.1 200"), "{answered}");
+}

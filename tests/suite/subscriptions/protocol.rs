@@ -132,3 +132,40 @@ async fn an_anonymous_socket_obeys_the_cors_origins() {
         assert_eq!(socket.receive().await["type"] == "connection_ack", accepted, "{headers:?}");
     }
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_quiet_socket_outlasts_the_idle_time_of_a_connection() {
+    let app = App::builder().files(&FILES).settings(|s| s.http.idle_ms = 1_500).start().await;
+    let mut socket = Socket::listen(&app.owner(), CHANGES, json!({})).await;
+    // Three pings are sent in each idle time.
+    for _ in 0..4 {
+        assert!(matches!(socket.stream.next().await, Some(Ok(Message::Ping(_)))));
+    }
+    socket.send(json!({ "type": "ping" })).await;
+    assert_eq!(socket.receive().await["type"], "pong");
+}
+
+#[tokio::test]
+async fn a_socket_runs_only_what_is_on_the_allow_list() {
+    let manifest =
+        json!({ "changes": CHANGES, "create": r#"mutation { createTicket(input: {name: "a"}) { id } }"# });
+    let list = [("plinth.toml", r#"http.allow_list = ["list.json"]"#), ("list.json", &manifest.to_string())];
+    let app = App::builder().files(&FILES).files(&list).start().await;
+    let mut socket = Socket::open(&app.owner()).await;
+    let unlisted = [
+        json!({ "query": "{ __typename }" }),
+        json!({ "query": "subscription { sysSchemaChanged }", "documentId": "changes" }),
+        json!({ "documentId": "other" }),
+    ];
+    for (id, payload) in unlisted.into_iter().enumerate() {
+        socket.send(json!({ "type": "subscribe", "id": id.to_string(), "payload": payload })).await;
+        assert_eq!(socket.error().await, "FORBIDDEN");
+    }
+
+    for id in ["changes", "create"] {
+        socket.send(json!({ "type": "subscribe", "id": id, "payload": { "documentId": id } })).await;
+    }
+    let messages = [socket.receive().await, socket.receive().await, socket.receive().await];
+    let event = messages.iter().find(|message| message["id"] == "changes").unwrap();
+    assert_eq!(event["payload"]["data"]["event"]["record"]["name"], "a");
+}
