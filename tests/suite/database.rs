@@ -13,15 +13,16 @@ async fn count(client: &Client) -> u64 {
     client.data(COUNT, json!({})).await["notes"]["totalCount"].as_u64().unwrap()
 }
 
-/// A connection that keeps everyone else from the notes until it is dropped.
-async fn lock_notes(app: &App) -> tokio_postgres::Client {
+/// A connection that keeps everyone else from an object's table until it is dropped.
+pub async fn lock_table(app: &App, object: &str) -> tokio_postgres::Client {
     let holder = app.site.postgres().await;
-    let table = app.site.sql("SELECT tablename FROM pg_tables WHERE tablename ~ '(^|_)note$'").await;
+    let table =
+        app.site.sql(&format!("SELECT tablename FROM pg_tables WHERE tablename ~ '(^|_){object}$'")).await;
     holder.batch_execute(&format!("BEGIN; LOCK TABLE \"{}\"", table[0][0].as_ref().unwrap())).await.unwrap();
     holder
 }
 
-async fn until_blocked(app: &App, statements: usize) {
+pub async fn until_blocked(app: &App, statements: usize) {
     let waiting =
         "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
     let blocked = async || (app.site.sql(waiting).await.len() == statements).then_some(());
@@ -102,7 +103,7 @@ async fn a_write_that_cannot_get_its_lock_is_unavailable_and_leaves_nothing() {
         assert_eq!(count(&owner).await, 0, "readers do not wait for a writer");
     } else {
         // The server ends the blocked statement's connection, as it does when it shuts down.
-        let _holder = lock_notes(&app).await;
+        let _holder = lock_table(&app, "note").await;
         let end = async {
             until_blocked(&app, 1).await;
             let ours = "datname = current_database() AND application_name = 'plinth'";
@@ -125,7 +126,7 @@ async fn postgres_cancels_the_statement_of_a_client_that_leaves() {
         return;
     }
     let app = App::start(FILES).await;
-    let (owner, holder) = (app.owner(), lock_notes(&app).await);
+    let (owner, holder) = (app.owner(), lock_table(&app, "note").await);
     for operation in [COUNT, CREATE] {
         tokio::select! {
             reply = owner.send(operation, json!({})) => panic!("it did not wait: {}", reply.text),
@@ -147,7 +148,7 @@ async fn postgres_keeps_a_connection_for_other_tenants_and_refuses_an_overload()
     let (greedy, modest) = (app.owner(), app.tenant("modest").await.owner());
     count(&greedy).await;
     count(&modest).await;
-    let holder = lock_notes(&app).await;
+    let holder = lock_table(&app, "note").await;
     let mut flood = tokio::task::JoinSet::new();
     for client in std::iter::repeat_n(greedy, 30) {
         flood.spawn(async move { client.send(COUNT, json!({})).await.code().to_owned() });

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use futures_util::future::{join, join_all};
 
 use super::*;
-use crate::support::{TestClock, eventually};
+use crate::database::{lock_table, until_blocked};
+use crate::support::{TestClock, eventually, on_postgres};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_client_that_keeps_reconnecting_sees_every_change_once_and_in_order() {
@@ -102,4 +103,28 @@ async fn text_that_is_no_cursor_is_refused() {
             "BAD_USER_INPUT"
         );
     }
+}
+
+#[tokio::test]
+async fn a_subscription_waits_out_a_database_outage_and_misses_nothing() {
+    if !on_postgres() {
+        return;
+    }
+    let app = App::start(&FILES).await;
+    let query = "subscription { event: ticketChanged { record { name replies { totalCount } } } }";
+    let mut socket = Socket::listen(&app.owner(), query, json!({})).await;
+    // The outage begins while an event is being read.
+    let holder = lock_table(&app, "reply").await;
+    create(&app.owner(), "Ticket", json!({ "name": "before" })).await;
+    until_blocked(&app, 1).await;
+
+    app.site.set_reachable(false).await;
+    assert_eq!(app.owner().code("{ tickets { totalCount } }", json!({})).await, "UNAVAILABLE");
+    app.site.set_reachable(true).await;
+    drop(holder);
+    assert_eq!(socket.brief().await[1], "before");
+
+    let second = app.second().await;
+    create(&second.owner(), "Ticket", json!({ "name": "after" })).await;
+    assert_eq!(socket.brief().await[1], "after");
 }

@@ -93,6 +93,17 @@ impl Site {
         connect(&self.database_url).await
     }
 
+    /// Begins or ends an outage of this site's PostgreSQL database. The test's own open connections stay.
+    pub async fn set_reachable(&self, reachable: bool) {
+        let (server, name) = (connect(&postgres().unwrap()).await, self.database.as_deref().unwrap());
+        server.batch_execute(&format!("ALTER DATABASE {name} ALLOW_CONNECTIONS {reachable}")).await.unwrap();
+        if !reachable {
+            let end = "SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = $1 \
+                AND application_name = 'plinth'";
+            server.execute(end, &[&name]).await.unwrap();
+        }
+    }
+
     /// Runs one statement behind the gateway's back, and gives each cell as text.
     pub async fn sql(&self, statement: &str) -> Vec<Vec<Option<String>>> {
         let Some(path) = self.database_url.strip_prefix("sqlite:") else {
