@@ -153,7 +153,9 @@ impl Session {
                 .await?
                 .is_empty()
             {
-                return Err(in_the_way());
+                // Only operators see a cause.
+                let cause = format!("`{}.{}` points at it", object.name, field.name);
+                return Err(in_the_way().caused_by(cause));
             }
         }
         Ok(())

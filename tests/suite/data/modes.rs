@@ -66,7 +66,7 @@ async fn replace_moves_lookups_before_it_deletes_their_old_targets() {
     assert_eq!(rows(&site, "contact", "account_id").await, accounts);
 
     let output = import(&site, "account", "none.csv", "name\nThird", &["--mode", "replace"]).await;
-    mentions(&output.failure(), &["Cannot delete `account` records"]);
+    mentions(&output.failure(), &["Cannot delete `account` records", "`contact.account_id` points at it"]);
     assert_eq!(rows(&site, "account", "name").await, ["Second"]);
 }
 
