@@ -13,6 +13,8 @@ use crate::store::automation::{deliveries, runs};
 
 const COUNT_EVERY: Duration = Duration::from_secs(10);
 const SWEEP_EVERY: Duration = Duration::from_hours(1);
+/// In an outage every poll fails, and one line says as much as sixty.
+const WARN_EVERY: Duration = Duration::from_mins(1);
 
 impl Automation {
     /// Runs schedules and delivers the outbox until `stop` is cancelled.
@@ -27,7 +29,7 @@ impl Automation {
     async fn run_outbox(&self, stop: &CancellationToken) {
         let mut courier = Courier::new(self.clone(), stop.clone());
         let mut queued = self.parts.database.listen(Channel::Outbox);
-        let (mut counted, mut swept) = (None, None);
+        let (mut counted, mut swept, mut warned) = (None, None, None);
         while !stop.is_cancelled() {
             let round = async {
                 courier.dispatch(self.now(), None).await?;
@@ -37,7 +39,9 @@ impl Automation {
                 }
                 if is_time(&mut swept, SWEEP_EVERY) { self.sweep().await } else { Ok(()) }
             };
-            if let Some(Err(error)) = stop.run_until_cancelled(round).await {
+            if let Some(Err(error)) = stop.run_until_cancelled(round).await
+                && is_time(&mut warned, WARN_EVERY)
+            {
                 tracing::warn!(%error, "The outbox could not be read");
             }
             tokio::select! {
@@ -52,8 +56,11 @@ impl Automation {
 
     async fn run_schedules(&self, stop: &CancellationToken) {
         let mut scheduler = Scheduler::new(self.clone(), stop.clone());
+        let mut warned = None;
         while !stop.is_cancelled() {
-            if let Some(Err(error)) = stop.run_until_cancelled(scheduler.poll()).await {
+            if let Some(Err(error)) = stop.run_until_cancelled(scheduler.poll()).await
+                && is_time(&mut warned, WARN_EVERY)
+            {
                 tracing::warn!(%error, "The schedules could not be read");
             }
             tokio::select! {

@@ -6,9 +6,8 @@ use clap::Args;
 
 use super::reload::Reloader;
 use super::serve::{address, bind, serve_until_signal};
-use super::{Context, TenantArg, print, seed};
+use super::{Context, TenantArg, print};
 use crate::catalog::Mode;
-use crate::datasets::SeedOptions;
 use crate::error::{Error, Result};
 use crate::gateway::NewKey;
 
@@ -31,20 +30,14 @@ impl Command {
         let (listener, url) = bind(self.address(settings.listen)?).await?;
 
         let builder = context.or_demo().with_examples()?.builder();
-        let reloader = Reloader::new(&builder);
+        let mut reloader = Reloader::new(&builder, self.tenant.clone());
         let application = builder.application()?;
         application.warn();
         let gateway = builder.connect().await?;
         gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?;
         let key = gateway.create_key(NewKey::new(OWNER).tenant(&self.tenant.name).roles(["owner"])).await?;
-        // Rows that no longer fit are no reason to stop someone from working on the application.
-        match seed::load(&gateway, &self.tenant, &application.files, SeedOptions::default()).await {
-            Ok(summary) if summary.changes() > 0 => tracing::info!("Seeded\n{summary}"),
-            Ok(_) => {}
-            Err(error) => tracing::warn!("The datasets were not loaded. {error}"),
-        }
+        reloader.seed(&gateway, &application.files).await;
         gateway.start_background_work();
-        reloader.start(&gateway);
 
         let key = key.secret.expose();
         let what = if builder.demo {
@@ -52,15 +45,18 @@ impl Command {
         } else {
             "your application"
         };
-        serve_until_signal(&gateway, listener, || {
+        let serving = serve_until_signal(&gateway, listener, || {
             tracing::info!("Listening on {url}");
             print(format_args!("\nPlinth is serving {what}.\n"))?;
             // A fragment never leaves the browser, so the key reaches no access log.
             print(format_args!("  GraphiQL   {url}/graphiql#key={key}"))?;
             print(format_args!("  Endpoint   {url}/graphql"))?;
             print(format_args!("  Owner key  {key}\n"))
-        })
-        .await
+        });
+        tokio::select! {
+            served = serving => served,
+            never = reloader.run(&gateway) => match never {},
+        }
     }
 
     /// The settings' address is meant for `serve`, so only its port counts unless it is on loopback.

@@ -3,6 +3,8 @@
 use std::io::{IsTerminal, stderr};
 
 use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::fmt::format::Writer;
+use tracing_subscriber::fmt::time::FormatTime;
 use tracing_subscriber::prelude::*;
 
 use crate::error::{Error, Result};
@@ -19,7 +21,15 @@ pub(super) fn install(settings: &LogSettings) -> Result<()> {
         .with_targets(targets);
     let lines = tracing_subscriber::fmt::layer().with_writer(stderr);
     let lines = match settings.format {
-        LogFormat::Text => lines.with_ansi(stderr().is_terminal()).boxed(),
+        LogFormat::Text => {
+            // Targets matter to someone who filters by them, and the date to someone who reads a file.
+            let lines = lines.with_target(settings.filter != LogSettings::default().filter);
+            if stderr().is_terminal() {
+                lines.with_timer(TimeOfDay).boxed()
+            } else {
+                lines.with_ansi(false).boxed()
+            }
+        }
         LogFormat::Json => lines.json().flatten_event(true).with_span_list(false).boxed(),
     };
     let subscriber = tracing_subscriber::registry().with(lines).with(targets);
@@ -27,4 +37,13 @@ pub(super) fn install(settings: &LogSettings) -> Result<()> {
     // A program that has set a subscriber of its own keeps it.
     tracing::subscriber::set_global_default(subscriber).ok();
     Ok(())
+}
+
+struct TimeOfDay;
+
+impl FormatTime for TimeOfDay {
+    fn format_time(&self, line: &mut Writer<'_>) -> std::fmt::Result {
+        let now = jiff::ZonedDateTime::now();
+        write!(line, "{:02}:{:02}:{:02}", now.hour(), now.minute(), now.second())
+    }
 }

@@ -1,40 +1,62 @@
-//! Syncs a running `dev` gateway whenever its files change.
+//! Keeps a running `dev` gateway in step with its files.
 
-use std::path::PathBuf;
+use std::convert::Infallible;
+use std::path::Path;
 use std::time::{Duration, SystemTime};
 
+use super::{TenantArg, seed};
 use crate::catalog::Mode;
-use crate::error::Result;
+use crate::datasets::SeedOptions;
+use crate::error::{Error, Result};
 use crate::gateway::{Gateway, GatewayBuilder};
+use crate::metadata::Files;
 
 /// Polling works alike on every system, in containers and on shared folders, and a config folder is small.
 const INTERVAL: Duration = Duration::from_millis(200);
 
-const WATCHED: [&str; 4] = ["yml", "yaml", "json", "js"];
+/// What a change to a file calls for.
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Sync,
+    Seed,
+    Restart,
+}
 
-/// Each file's path, length and time of change. None while the folder cannot be read.
-type Stamps = Option<Vec<(PathBuf, u64, Option<SystemTime>)>>;
+#[derive(Clone, PartialEq)]
+struct Stamp {
+    step: Step,
+    path: String,
+    length: u64,
+    modified: Option<SystemTime>,
+}
 
 pub(super) struct Reloader {
     builder: GatewayBuilder,
-    loaded: Stamps,
+    tenant: TenantArg,
+    loaded: Vec<Stamp>,
+    /// Whether the datasets have changed, or failed, since they were last loaded.
+    owes_seed: bool,
 }
 
 impl Reloader {
     /// Make it before the files are first read, so that no change falls in between.
-    pub fn new(builder: &GatewayBuilder) -> Self {
-        Self { builder: builder.clone(), loaded: stamps(builder) }
+    pub fn new(builder: &GatewayBuilder, tenant: TenantArg) -> Self {
+        Self { builder: builder.clone(), tenant, loaded: stamps(builder), owes_seed: true }
     }
 
-    /// Runs until the gateway shuts down.
-    pub fn start(self, gateway: &Gateway) {
-        if self.builder.config.is_some() {
-            let stopping = gateway.parts.stopping.clone();
-            gateway.parts.tasks.spawn(stopping.run_until_cancelled_owned(self.run(gateway.clone())));
+    /// Rows that no longer fit are no reason to stop someone from working on the application.
+    pub async fn seed(&mut self, gateway: &Gateway, files: &Files) {
+        let seeded = seed::load(gateway, &self.tenant, files, SeedOptions::default()).await;
+        self.owes_seed = seeded.is_err();
+        match seeded.map(|summary| summary.changes()) {
+            Ok(0) => {}
+            Ok(1) => tracing::info!("Seeded 1 record"),
+            Ok(records) => tracing::info!("Seeded {records} records"),
+            Err(error) => tracing::warn!("Not seeded: {}", error.to_string().trim_end()),
         }
     }
 
-    async fn run(mut self, gateway: Gateway) {
+    pub async fn run(mut self, gateway: &Gateway) -> Infallible {
         let mut seen = self.loaded.clone();
         loop {
             tokio::time::sleep(INTERVAL).await;
@@ -43,30 +65,63 @@ impl Reloader {
             if seen == self.loaded || seen != before {
                 continue;
             }
-            self.loaded.clone_from(&seen);
-            match self.reload(&gateway).await {
-                Ok(()) => tracing::info!("Reloaded the files"),
-                Err(error) => tracing::error!("Still serving the last good schema. {error}"),
+            let loaded = std::mem::replace(&mut self.loaded, seen.clone());
+            if differ(&loaded, &seen, Step::Restart) {
+                tracing::warn!("plinth.toml has changed; restart to apply it");
+            }
+            self.owes_seed |= differ(&loaded, &seen, Step::Seed);
+            if !self.owes_seed && !differ(&loaded, &seen, Step::Sync) {
+                continue;
+            }
+            match self.sync(gateway).await {
+                Ok(files) if self.owes_seed => self.seed(gateway, &files).await,
+                Ok(_) => {}
+                Err(error) => {
+                    tracing::error!(
+                        "Still serving the last good schema\n\n{}\n",
+                        error.to_string().trim_end()
+                    );
+                }
             }
         }
     }
 
-    async fn reload(&self, gateway: &Gateway) -> Result<()> {
-        let application = self.builder.application()?;
+    async fn sync(&self, gateway: &Gateway) -> Result<Files> {
+        let application =
+            self.builder.inspect()?.map_err(|problems| Error::bad_input(problems.to_string()))?;
         application.warn();
-        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await.map(drop)
+        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?;
+        tracing::info!("Reloaded the files");
+        Ok(application.files)
     }
 }
 
-fn stamps(builder: &GatewayBuilder) -> Stamps {
-    let files = builder.files().ok()?;
-    let paths = files.iter().filter_map(|file| file.disk_path());
-    let watched = paths.filter(|path| {
-        path.extension().is_some_and(|it| WATCHED.iter().any(|known| it.eq_ignore_ascii_case(known)))
+fn differ(before: &[Stamp], after: &[Stamp], step: Step) -> bool {
+    let concerns = |stamp: &&Stamp| stamp.step == step;
+    before.iter().filter(concerns).ne(after.iter().filter(concerns))
+}
+
+/// Empty while the folder cannot be read.
+fn stamps(builder: &GatewayBuilder) -> Vec<Stamp> {
+    let files = builder.files().unwrap_or_default();
+    let stamps = files.iter().filter_map(|file| {
+        let (step, metadata) = (step_for(&file.path.to_lowercase())?, file.disk_path()?.metadata().ok()?);
+        Some(Stamp {
+            step,
+            path: file.path.clone(),
+            length: metadata.len(),
+            modified: metadata.modified().ok(),
+        })
     });
-    let stamp = |path: &std::path::Path| {
-        let metadata = path.metadata().ok()?;
-        Some((path.to_owned(), metadata.len(), metadata.modified().ok()))
-    };
-    Some(watched.filter_map(stamp).collect())
+    stamps.collect()
+}
+
+fn step_for(path: &str) -> Option<Step> {
+    match Path::new(path).extension()?.to_str()? {
+        "toml" if path == "plinth.toml" => Some(Step::Restart),
+        "csv" | "tsv" | "xlsx" | "jsonl" => Some(Step::Seed),
+        "yml" | "yaml" | "json" if path.contains(".dataset.") || path.contains(".seed.") => Some(Step::Seed),
+        "yml" | "yaml" | "json" | "js" => Some(Step::Sync),
+        _ => None,
+    }
 }

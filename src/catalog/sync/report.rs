@@ -14,9 +14,9 @@ pub(crate) struct Report {
 impl Report {
     pub(super) fn log(&self, first: bool) {
         if first {
-            tracing::info!(objects = self.entries.len(), "created the schema");
+            tracing::info!("Created the schema");
         } else {
-            self.entries.iter().for_each(|entry| tracing::info!("schema sync: {}", line(entry)));
+            self.entries.iter().for_each(|entry| tracing::info!("Synced {}", line(entry)));
         }
     }
 }

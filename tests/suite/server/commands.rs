@@ -132,3 +132,31 @@ async fn key_create_finds_or_makes_its_user_and_a_mistake_leaves_nothing() {
     }
     assert_eq!(app.owner().data("{ users { totalCount } }", json!({})).await["users"]["totalCount"], 2);
 }
+
+#[tokio::test]
+async fn an_application_begun_after_the_demo_inherits_nothing_from_it() {
+    let site = Site::new(&[]).await;
+    let command = |args: &[&str]| {
+        let mut command = site.command(args);
+        command.env_remove("DATABASE_URL");
+        command
+    };
+    let demo = Process::spawn(command(&["dev"]));
+    demo.expect("Owner key").await;
+    assert!(Output::of(command(&["export", "currency"])).await.ok().contains("USD"));
+    drop(demo);
+
+    Output::of(command(&["init"])).await.ok();
+    Output::of(command(&["sync"])).await.ok();
+    let schema = Output::of(command(&["schema", "--tenant", "default"])).await.ok();
+    assert!(schema.contains("type Ticket ") && !schema.contains("type Opportunity "));
+}
+
+#[tokio::test]
+async fn a_command_run_inside_a_config_folder_uses_it() {
+    let site = Site::new(&[]).await;
+    site.cli(&["init", "shop"]).await.ok();
+    let mut command = site.command(&["schema"]);
+    command.current_dir(site.root().join("shop"));
+    assert!(Output::of(command).await.ok().contains("type Ticket "));
+}
