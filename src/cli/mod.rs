@@ -10,6 +10,8 @@ mod init;
 mod key;
 mod loading;
 mod logging;
+#[cfg_attr(not(feature = "otlp"), path = "no_otlp.rs")]
+mod otlp;
 mod reload;
 mod schema;
 mod seed;
@@ -96,9 +98,15 @@ impl GatewayBuilder {
     pub fn run_cli(self) -> ExitCode {
         let cli = Cli::parse();
         let outcome = Context::new(self, cli.globals).and_then(|context| {
-            logging::install(&context.settings.log)?;
             let runtime = tokio::runtime::Runtime::new().map_err(Error::internal)?;
+            let endpoint = context.settings.otlp_endpoint.as_ref();
+            let traces =
+                endpoint.map(|url| otlp::Exporter::start(url.expose(), runtime.handle())).transpose()?;
+            logging::install(&context.settings.log, traces.as_ref())?;
             let outcome = runtime.block_on(cli.command.run(context));
+            if let Some(traces) = traces {
+                traces.finish();
+            }
             // A statement that is still running on a blocking thread must not hold the exit up.
             runtime.shutdown_timeout(std::time::Duration::from_secs(2));
             outcome

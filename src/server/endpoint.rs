@@ -10,12 +10,12 @@ use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use futures_util::FutureExt;
 use tokio::time::{Instant, timeout_at};
-use tracing::Instrument;
+use tracing::{Instrument, Span};
 
 use super::media::{self, Content, Media};
 use super::params::{self, Operations, Params};
 use super::reply::{Refusal, Reply, RequestId};
-use super::{Server, body, json, multipart, telemetry, websocket};
+use super::{Server, body, json, multipart, telemetry, traces, websocket};
 use crate::access::Principal;
 use crate::error::{Error, Result};
 use crate::graphql::{self, Upload};
@@ -29,6 +29,7 @@ pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) 
     let (head, mut body) = request.into_parts();
     let id = RequestId::of(&head.headers);
     let span = tracing::info_span!("request", id = id.as_str());
+    let trace = traces::request(&head, &id);
     let accepted = Media::accepted(&head.headers);
     let exchange = Exchange {
         server: &server,
@@ -48,7 +49,8 @@ pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) 
         tracing::debug!(status = reply.status.as_u16(), elapsed = ?started.elapsed(), "Answered");
         reply
     };
-    let reply = answered.instrument(span).await;
+    let reply = answered.instrument(span).instrument(trace.clone()).await;
+    traces::answered(&trace, &reply);
     body::discard(body);
     if server.parts.settings.metrics {
         telemetry::count(&reply, started.elapsed());
@@ -114,6 +116,7 @@ impl Exchange<'_> {
         params: Result<Params>,
         uploads: &Arc<[Upload]>,
     ) -> graphql::Response {
+        let mut trace = Span::none();
         let outcome = async {
             let request = graphql::Request {
                 uploads: uploads.clone(),
@@ -125,9 +128,14 @@ impl Exchange<'_> {
             if Instant::now() >= self.deadline {
                 return Err(self.server.parts.settings.limits.out_of_time());
             }
-            self.in_time(self.server.parts.engine.execute(principal, &request)).await
+            trace = traces::operation(&request);
+            self.in_time(self.server.parts.engine.execute(principal, &request).instrument(trace.clone()))
+                .await
         };
-        outcome.await.unwrap_or_else(|error| graphql::Response::refusal(error, self.id.as_str()))
+        let response =
+            outcome.await.unwrap_or_else(|error| graphql::Response::refusal(error, self.id.as_str()));
+        traces::executed(&trace, &response);
+        response
     }
 
     async fn in_time<T>(&self, work: impl Future<Output = T>) -> Result<T> {

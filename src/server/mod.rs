@@ -15,6 +15,7 @@ mod multipart;
 mod params;
 mod reply;
 mod telemetry;
+mod traces;
 mod websocket;
 
 use std::sync::Arc;

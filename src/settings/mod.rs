@@ -53,6 +53,8 @@ pub struct Settings {
     pub graphiql: GraphiqlSettings,
     /// What is logged, and how.
     pub log: LogSettings,
+    /// The OpenTelemetry collector that the command line sends traces to. It needs the `otlp` feature.
+    pub otlp_endpoint: Option<Secret>,
     /// Who a request with no credential is.
     pub anonymous: AnonymousSettings,
     /// The issuers whose tokens are accepted, each under a name of the operator's choice.
@@ -80,6 +82,7 @@ impl Default for Settings {
             http: HttpSettings::default(),
             graphiql: GraphiqlSettings::default(),
             log: LogSettings::default(),
+            otlp_endpoint: None,
             anonymous: AnonymousSettings::default(),
             jwt: BTreeMap::new(),
             smtp_url: None,

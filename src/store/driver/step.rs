@@ -28,7 +28,7 @@ pub(super) struct ColumnInfo {
 }
 
 impl Step {
-    fn sql(&self) -> &str {
+    pub fn sql(&self) -> &str {
         match self {
             Self::Query(statement) | Self::Described(statement) | Self::Execute(statement) => &statement.sql,
             Self::Script(sql) => sql,
