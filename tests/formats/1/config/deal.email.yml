@@ -1,0 +1,3 @@
+name: won
+subject: ${name} is won
+text: It is worth ${amount}.

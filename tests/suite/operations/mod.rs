@@ -1,0 +1,14 @@
+//! Real processes under faults, several gateways, old databases, and traces.
+
+mod cluster;
+#[cfg(feature = "otlp")]
+mod collector;
+mod crashes;
+mod fleet;
+mod formats;
+mod ledger;
+#[cfg(not(feature = "otlp"))]
+mod no_traces;
+mod tls;
+#[cfg(feature = "otlp")]
+mod traces;

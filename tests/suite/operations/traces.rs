@@ -1,0 +1,123 @@
+//! What the real binary sends to a collector.
+
+use reqwest::Method;
+
+use super::collector::{Collector, Span};
+use crate::support::{App, Client, Files, Json, Process, Reply, json};
+
+const FILES: Files<'_> = &[(
+    "memo.object.yml",
+    "{ name: memo, fields: [{ name: name, type: text, unique: true, searchable: true }] }",
+)];
+const TRACE: &str = "0123456789abcdef0123456789abcdef";
+const CALLER: &str = "00000000000000aa";
+const LIST: &str = "{ memos { nodes { name } } }";
+
+async fn serve(app: &App, endpoint: &str, variables: &[(&str, &str)]) -> (Process, Client) {
+    let mut command = app.site.command(&["serve"]);
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("OTEL_")) {
+        command.env_remove(name);
+    }
+    command
+        .env("PLINTH_OTLP_ENDPOINT", endpoint)
+        .env("NO_PROXY", "127.0.0.1")
+        .envs(variables.iter().copied());
+    let gateway = Process::spawn(command);
+    let client = gateway.client(&app.owner().key).await;
+    (gateway, client)
+}
+
+/// Stops a gateway, which sends what it has queued, and gives its log.
+async fn stop(gateway: Process) -> String {
+    gateway.terminate();
+    let output = gateway.wait().await;
+    assert!(output.status.success(), "{}", output.stderr);
+    output.stderr
+}
+
+async fn traced(client: &Client, traceparent: &str, body: Json) -> Reply {
+    Reply::of(client.request(Method::POST, "/graphql").header("traceparent", traceparent).json(&body)).await
+}
+
+fn children<'a>(spans: &'a [Span], parent: &str) -> Vec<&'a Span> {
+    spans.iter().filter(|span| span.parent == parent).collect()
+}
+
+#[tokio::test]
+async fn a_callers_trace_goes_on_through_each_operation_to_its_sql() {
+    let (app, collector) = (App::start(FILES).await, Collector::start().await);
+    let (gateway, client) = serve(&app, &collector.url, &[("PLINTH_LOG_FILTER", "plinth::sql=debug")]).await;
+    let batch = json!([
+        { "query": "mutation Add { createMemo(input: {}) { id } }", "operationName": "Add" },
+        { "query": LIST },
+        { "query": "{ nonsense }" },
+    ]);
+    let reply = traced(&client, &format!("00-{TRACE}-{CALLER}-01"), batch).await;
+    let log = stop(gateway).await;
+
+    let spans = collector.spans();
+    assert!(spans.iter().all(|span| span.trace == TRACE && span.service == "plinth"), "{spans:#?}");
+    let [request] = children(&spans, CALLER)[..] else { panic!("{spans:#?}") };
+    assert_eq!(request.name, "POST /graphql");
+    let id = reply.header("x-request-id");
+    assert_eq!(request.attributes["plinth.request_id"], id);
+    assert!(log.lines().any(|line| line.contains(id) && line.contains("COMMIT")), "{log}");
+
+    let mut operations = children(&spans, &request.id);
+    operations.retain(|span| span.name == "graphql");
+    let [add, list, nonsense] = operations[..] else { panic!("{spans:#?}") };
+    assert_eq!(add.attributes["graphql.operation.name"], "Add");
+    assert_eq!(children(&spans, &add.id).last().unwrap().name, "COMMIT");
+    let [select] = children(&spans, &list.id)[..] else { panic!("{spans:#?}") };
+    assert!(select.name == "SELECT" && select.attributes["db.query.text"].contains("memo"), "{select:?}");
+    assert_eq!((add.failed, list.failed, nonsense.failed), (false, false, true));
+    assert_eq!(nonsense.attributes["error.type"], "GRAPHQL_VALIDATION_FAILED");
+}
+
+#[tokio::test]
+async fn an_unsampled_caller_leaves_no_trace_and_a_malformed_header_starts_a_new_one() {
+    let (app, collector) = (App::start(FILES).await, Collector::start().await);
+    let variables = [("OTEL_SERVICE_NAME", "crm"), ("OTEL_EXPORTER_OTLP_HEADERS", "x-team=sales")];
+    let (gateway, client) = serve(&app, &format!("{}/v1/traces", collector.url), &variables).await;
+    for traceparent in [format!("00-{TRACE}-{CALLER}-00"), format!("00-{TRACE}-nonsense")] {
+        assert_eq!(traced(&client, &traceparent, json!({ "query": LIST })).await.code(), "");
+    }
+    stop(gateway).await;
+
+    let spans = collector.spans();
+    let [root] = children(&spans, "")[..] else { panic!("{spans:#?}") };
+    assert!(root.trace != TRACE && spans.iter().all(|span| span.trace == root.trace), "{spans:#?}");
+    assert_eq!((root.service.as_str(), collector.header("x-team").as_str()), ("crm", "sales"));
+}
+
+#[tokio::test]
+async fn no_secret_and_no_record_value_reaches_the_collector() {
+    let (app, collector) = (App::start(FILES).await, Collector::start().await);
+    let (gateway, client) = serve(&app, &collector.url, &[]).await;
+    let create = r#"mutation { createMemo(input: { name: "hush" }) { name } }"#;
+    client.data(create, json!({})).await;
+    assert_eq!(client.code(create, json!({})).await, "CONFLICT");
+    let find = r#"query($text: String) { memos(search: $text, filter: { name: { contains: "hush" } }) { nodes { name } } }"#;
+    client.data(find, json!({ "text": "hush" })).await;
+    client.error(r#"{ memos(first: "hush") { totalCount } }"#, json!({})).await;
+    client.post(&json!({ "query": LIST, "operationName": "hush, now" })).await;
+    client.get("/graphql?query=%7Bmemos(search:%22hush%22)%7BtotalCount%7D%7D").await;
+    assert_eq!(client.with_key("hush").send(LIST, json!({})).await.status, 401);
+    stop(gateway).await;
+
+    assert_eq!(children(&collector.spans(), "").len(), 7);
+    let sent = collector.text();
+    assert!(!sent.contains("hush") && !sent.contains(&client.key), "{sent}");
+}
+
+#[tokio::test]
+async fn a_collector_that_refuses_costs_only_a_warning_and_a_bad_endpoint_stops_the_start() {
+    let (app, collector) = (App::start(FILES).await, Collector::start().await);
+    let (gateway, client) = serve(&app, &format!("{}/hush", collector.url), &[]).await;
+    client.data(LIST, json!({})).await;
+    let log = stop(gateway).await;
+    assert!(log.contains("collector refused spans") && !log.contains("hush"), "{log}");
+
+    app.site.write(&[("plinth.toml", r#"otlp_endpoint = "collector:4318""#)]);
+    assert!(app.cli(&["serve"]).await.failure().contains("otlp_endpoint must be a URL"));
+}
