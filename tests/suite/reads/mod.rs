@@ -25,7 +25,6 @@ macro_rules! for_each_origin {
 }
 
 mod aggregates;
-mod documented;
 mod filters;
 pub mod fixture;
 mod literals;
