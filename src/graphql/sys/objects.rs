@@ -115,7 +115,7 @@ pub(super) fn object(caller: &Caller, object: &Object) -> Json {
         "creator": object.creator,
         "titleFields": names(object, &object.title.fields(), |id| shape.allows_field(object.id, id, Action::Read)),
         "features": {
-            "searchable": features.searchable,
+            "searchable": object.is_searched(),
             "history": features.history,
             "notes": features.notes,
             "attachments": features.attachments,

@@ -37,7 +37,7 @@ async fn search(call: Call) -> Result<Json> {
     let shape = &call.caller().shape;
     let mut objects: Vec<&Object> = match call.arg::<Option<Vec<String>>>("objects")? {
         Some(names) => names.iter().map(|name| named(shape, name)).collect::<Result<_>>()?,
-        None => readable(shape).map(AsRef::as_ref).filter(|object| object.features.searchable).collect(),
+        None => readable(shape).map(AsRef::as_ref).filter(|object| object.is_searched()).collect(),
     };
     objects.sort_by_key(|object| object.id);
     objects.dedup_by_key(|object| object.id);

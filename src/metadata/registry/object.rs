@@ -47,6 +47,11 @@ impl Object {
         self.fields.get(&id).ok_or_else(|| Error::internal(format_args!("{} has no {id:?}", self.name)))
     }
 
+    /// Whether search across objects includes this one. By default it does if any field is searchable.
+    pub fn is_searched(&self) -> bool {
+        self.features.searchable.unwrap_or_else(|| self.fields.values().any(|field| field.searchable))
+    }
+
     /// The field that a person means by `name`. A lookup answers with and without `_id`.
     pub fn field_named(&self, name: &str) -> Option<&Arc<Field>> {
         let find = |is_it: &dyn Fn(&Field) -> bool| self.fields.values().find(|field| is_it(field));
@@ -213,8 +218,8 @@ pub(crate) struct Section {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Features {
-    /// Whether search across objects includes this one.
-    pub searchable: bool,
+    /// As it was written. [`Object::is_searched`] gives the outcome.
+    pub searchable: Option<bool>,
     pub history: bool,
     pub notes: bool,
     pub attachments: bool,

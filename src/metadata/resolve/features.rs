@@ -20,7 +20,7 @@ pub(super) fn resolve(draft: &mut Draft, id: ObjectId, def: &ObjectDef) {
     let own = || object.fields.values().filter(|field| field.system || !object.system);
     let has_searchable = own().any(|field| field.searchable);
     let features = Features {
-        searchable: def.features.searchable.unwrap_or(has_searchable),
+        searchable: def.features.searchable,
         history: def.features.track_field_history,
         notes: def.features.enable_notes,
         attachments: def.features.enable_attachments,
@@ -30,7 +30,7 @@ pub(super) fn resolve(draft: &mut Draft, id: ObjectId, def: &ObjectDef) {
     drop(object);
 
     let Some(object) = draft.object_mut(id) else { return };
-    if features.searchable && !has_searchable {
+    if features.searchable == Some(true) && !has_searchable {
         for id in object.title.fields() {
             edit(object, id, |field| field.searchable = field.ty == Type::Text && field.formula().is_none());
         }

@@ -1,7 +1,7 @@
 //! The index follows every change to records and to metadata.
 
-use super::{OBJECTS, add, found, start, texts};
-use crate::support::{Json, json};
+use super::{OBJECTS, add, found, found_anywhere, start, texts};
+use crate::support::{App, Json, json};
 
 #[tokio::test]
 async fn the_index_follows_updates_deletes_and_rollbacks() {
@@ -79,4 +79,17 @@ async fn runtime_attributes_and_objects_are_searched() {
     let left =
         app.site.sql("SELECT record_id FROM search_index WHERE CAST(terms AS text) LIKE '%chess%'").await;
     assert_eq!(left.len(), 1);
+}
+
+#[tokio::test]
+async fn a_runtime_attribute_brings_its_object_into_the_search_across_objects() {
+    let app = App::start(&[("memo.object.yml", "name: memo\nfields: [{ name: name, type: text }]")]).await;
+    let owner = app.owner();
+    let extend = r#"mutation {
+        sysAddAttribute(object: "memo", input: { name: "topic", type: "text", label: "Topic", searchable: true }) { name } }"#;
+    owner.data(extend, json!({})).await;
+    owner
+        .data(r#"mutation { createMemo(input: { name: "Monday", topic: "Chess" }) { id } }"#, json!({}))
+        .await;
+    assert_eq!(found_anywhere(&owner, r#"text: "chess""#).await, ["Monday"]);
 }
