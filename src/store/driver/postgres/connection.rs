@@ -17,8 +17,10 @@ use crate::store::driver::{Statement, faults};
 /// How many prepared statements a connection keeps.
 const CACHED_STATEMENTS: usize = 256;
 
-/// Compiling a plan costs more than Plinth's statements ever win back.
-const SESSION: &str = "SET jit = off; SET TIME ZONE 'UTC'; SET client_min_messages = error";
+/// Compiling a plan costs more than Plinth's statements ever win back, and so does memoizing the inner side of
+/// a join whose keys never repeat.
+const SESSION: &str =
+    "SET jit = off; SET enable_memoize = off; SET TIME ZONE 'UTC'; SET client_min_messages = error";
 
 pub(super) struct Connector {
     config: Config,
