@@ -26,7 +26,7 @@ export function startPostgres(): void {
   if (isRoot) run("chown", ["postgres", folder]);
   const cluster = ["-D", join(folder, "data")];
   asServer("initdb", [...cluster, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C"]);
-  const options = `-p ${port} -k ${folder} -h 127.0.0.1 -c shared_buffers=1GB -c max_wal_size=8GB -c max_connections=200`;
+  const options = `-p ${port} -k ${folder} -h 127.0.0.1 -c shared_buffers=1GB -c max_wal_size=8GB -c random_page_cost=1.1 -c max_connections=200`;
   asServer("pg_ctl", [...cluster, "-l", log, "-o", options, "-w", "start"]);
   atExit(() => asServer("pg_ctl", [...cluster, "-m", "immediate", "stop"]));
 }

@@ -45,8 +45,13 @@ pub(super) fn validate(
 /// The kinds of diagnostic that are no fault of this document.
 fn false_alarms(failed: &WithErrors<ExecutableDocument>) -> Vec<&'static str> {
     let mut kinds = Vec::new();
-    // A field that does not exist is dropped, which can leave its parent empty and its variables unused.
-    if failed.errors.iter().any(|found| found.error.unstable_error_name() == Some("UndefinedField")) {
+    // A field that cannot be selected is dropped, which can leave its parent empty and its variables unused.
+    if failed.errors.iter().any(|found| {
+        matches!(
+            found.error.unstable_error_name(),
+            Some("UndefinedField" | "SubselectionOnScalarType" | "SubselectionOnEnumType")
+        )
+    }) {
         kinds.extend(["MissingSubselection", "UnusedVariable", "UnusedFragment"]);
     }
     // The library counts a subscription's root fields before those with one key are merged.

@@ -18,9 +18,10 @@ use crate::store::driver::{Statement, faults};
 const CACHED_STATEMENTS: usize = 256;
 
 /// Compiling a plan costs more than Plinth's statements ever win back, and so does memoizing the inner side of
-/// a join whose keys never repeat.
-const SESSION: &str =
-    "SET jit = off; SET enable_memoize = off; SET TIME ZONE 'UTC'; SET client_min_messages = error";
+/// a join whose keys never repeat. The default cost of a random page is a spinning disk's, and makes an aggregate
+/// read a whole table where an index has all that it needs.
+const SESSION: &str = "SET jit = off; SET enable_memoize = off; SET TIME ZONE 'UTC'; SET client_min_messages = error; \
+    SELECT set_config(name, '1.1', false) FROM pg_settings WHERE name = 'random_page_cost' AND source = 'default'";
 
 pub(super) struct Connector {
     config: Config,
