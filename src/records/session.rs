@@ -84,6 +84,8 @@ pub(super) struct Progress {
     pub deleting: HashSet<RecordId>,
     /// Counts batches written, which tells whether a hook wrote anything.
     pub writes: u64,
+    /// The record that the last batch created, and `writes` as it then stood.
+    pub just_created: Option<(RecordId, u64)>,
     pub changed_access: bool,
     after_commit: Vec<Box<dyn FnOnce() + Send>>,
 }

@@ -10,8 +10,9 @@ use loader::{Keyed, Loaded, load};
 pub(crate) use pages::{Page, Pages};
 
 use super::Session;
+use crate::access::Rule;
 use crate::error::{Error, Result};
-use crate::metadata::Object;
+use crate::metadata::{Action, Object};
 use crate::store::select::{self, Aggregate, Lock};
 use crate::store::{Column, Filter, Grouping, Measure, Parents, Rows};
 pub(crate) use crate::store::{Group, PageRequest, Window};
@@ -30,6 +31,11 @@ impl Session {
         if let Some(found) = self.past_by_ids(object, columns, ids).await? {
             return Ok(found);
         }
+        if let ([], [id]) = (columns, ids)
+            && self.is_known_to_be_readable(*id)
+        {
+            return Ok(Found { rows: Arc::new(Rows::of_id(*id)), positions: vec![Some(0)] });
+        }
         let loaded = load(&self.conn, ids, &|ids| {
             let statement = select::by_ids(self.conn.dialect(), &self.caller, object, columns, ids)?;
             Ok(Keyed { statement, column: 0, layout: () })
@@ -39,6 +45,13 @@ impl Session {
             rows: Arc::new(rows),
             positions: ranges.into_iter().map(|mut range| range.next()).collect(),
         }))
+    }
+
+    /// Spares `create… { id }` a round trip: nothing has been written since, and no rule can hide the record.
+    fn is_known_to_be_readable(&self, id: RecordId) -> bool {
+        let progress = self.progress();
+        progress.just_created == Some((id, progress.writes))
+            && *self.caller.shape.rows(id.object(), Action::Read) == Rule::Always
     }
 
     /// The groups of each parent, ordered by key. With no grouping, each has exactly one.

@@ -30,7 +30,9 @@ impl Session {
         let rows: Vec<Row> =
             inputs.into_iter().map(|input| Row::new(RecordId::generate(object.id), input)).collect();
         let ids: Vec<RecordId> = rows.iter().map(|row| row.id).collect();
+        let writes = self.progress().writes + 1;
         Write::new(self, object, Action::Create).run(rows).await?.into_result(ids.len() > 1)?;
+        self.progress().just_created = ids.last().map(|id| (*id, writes));
         Ok(ids)
     }
 

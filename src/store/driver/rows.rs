@@ -41,6 +41,11 @@ impl Rows {
         Self { width, ..Self::default() }
     }
 
+    /// The result that selecting only a record's id would give.
+    pub fn of_id(id: crate::value::RecordId) -> Self {
+        Self { width: 1, slots: vec![Slot::Inline(Cell::Uuid(id.0))], ..Self::default() }
+    }
+
     /// Appends the next cell, row by row.
     pub(super) fn push(&mut self, cell: Cell<'_>) {
         let slot = match cell {

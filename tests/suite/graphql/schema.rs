@@ -46,6 +46,25 @@ async fn a_role_that_only_creates_gets_its_mutation_and_null_back() {
 }
 
 #[tokio::test]
+async fn a_new_records_id_is_read_back_only_if_a_rule_could_hide_it() {
+    let role = "{ name: small, permissions: [
+        { object: account, actions: [create] }, { object: account, actions: [read], where: employees < 5 } ] }";
+    let app = App::start(&[("crm.object.yml", OBJECTS), ("small.role.yml", role)]).await;
+    let create = r#"mutation($n: Int) { createAccount(input: {name: "x", employees: $n}) { id } }"#;
+    let reply = app.owner().send(create, json!({ "n": 9 })).await;
+    assert!(
+        !reply.sql.iter().any(|sql| sql.starts_with("SELECT") && sql.contains("app_account")),
+        "{reply:?}"
+    );
+    let listed = app.owner().data("{ accounts { nodes { id } } }", json!({})).await;
+    assert_eq!(listed["accounts"]["nodes"], json!([reply.body["data"]["createAccount"]]));
+
+    let small = app.user("small@example.com", &["small"]).await;
+    assert_eq!(small.data(create, json!({ "n": 9 })).await["createAccount"], Json::Null);
+    assert!(small.data(create, json!({ "n": 1 })).await["createAccount"]["id"].is_string());
+}
+
+#[tokio::test]
 async fn labels_stay_text_in_the_sdl() {
     let label = "a \"\"\" } type Evil { x: Int } \\ \"\n\ndirective @b";
     let object = json!({ "name": "thing", "label": label, "fields": [
