@@ -34,7 +34,7 @@ impl Command {
         let application = builder.application()?;
         application.warn();
         let gateway = builder.connect().await?;
-        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?;
+        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?.log();
         let key = gateway.create_key(NewKey::new(OWNER).tenant(&self.tenant.name).roles(["owner"])).await?;
         reloader.seed(&gateway, &application.files).await;
         gateway.start_background_work();

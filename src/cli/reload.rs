@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::{TenantArg, seed};
 use crate::catalog::Mode;
 use crate::datasets::SeedOptions;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gateway::{Gateway, GatewayBuilder};
 use crate::metadata::Files;
 
@@ -87,10 +87,9 @@ impl Reloader {
     }
 
     async fn sync(&self, gateway: &Gateway) -> Result<Files> {
-        let application =
-            self.builder.inspect()?.map_err(|problems| Error::bad_input(problems.to_string()))?;
+        let application = self.builder.application()?;
         application.warn();
-        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?;
+        gateway.parts.services.catalog.sync(&application.declaration, Mode::Sync).await?.log();
         tracing::info!("Reloaded the files");
         Ok(application.files)
     }

@@ -126,7 +126,7 @@ impl GatewayBuilder {
         let application = self.application()?;
         application.warn();
         let gateway = self.connect().await?;
-        gateway.parts.services.catalog.sync(&application.declaration, Mode::Serve).await?;
+        gateway.parts.services.catalog.sync(&application.declaration, Mode::Serve).await?.log();
         Ok(gateway)
     }
 
@@ -147,7 +147,8 @@ impl GatewayBuilder {
 
     /// Needs no database, and reports every problem at once.
     pub(crate) fn application(&self) -> Result<Application> {
-        Ok(self.inspect()??)
+        self.inspect()?
+            .map_err(|problems| Error::bad_input(format!("The application has problems:\n\n{problems}")))
     }
 
     /// The same, with the problems that refuse the application kept apart from other failures.

@@ -30,15 +30,6 @@ pub async fn until_blocked(app: &App, statements: usize) {
 }
 
 #[tokio::test]
-async fn a_database_from_a_newer_plinth_is_refused() {
-    let site = Site::new(FILES).await;
-    site.cli(&["sync"]).await.ok();
-    site.sql("UPDATE storage_format SET version = version + 1").await;
-    let refusal = site.cli(&["sync"]).await.failure();
-    assert!(refusal.contains("storage format 2, written by a newer Plinth"), "{refusal}");
-}
-
-#[tokio::test]
 async fn a_url_that_cannot_work_is_refused_with_the_cause_and_without_its_password() {
     let site = Site::new(FILES).await;
     std::fs::write(

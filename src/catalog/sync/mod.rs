@@ -108,7 +108,7 @@ impl Sync<'_> {
     async fn run(self, mode: Mode) -> Result<Report> {
         let entries = self.rehearse(mode).await?;
         if mode == Mode::DryRun {
-            return Ok(Report { entries, dry_run: true });
+            return Ok(Report { entries, dry_run: true, first: false });
         }
         self.add_columns().await?;
         self.migrate().await?;
@@ -122,9 +122,7 @@ impl Sync<'_> {
         if let Err(error) = self.sweep().await {
             tracing::warn!(%error, "unused columns are left for the next sync to drop");
         }
-        let report = Report { entries, dry_run: false };
-        report.log(self.plan.previous.is_none());
-        Ok(report)
+        Ok(Report { entries, dry_run: false, first: self.plan.previous.is_none() })
     }
 
     /// A transaction that gives up on a lock rather than make requests queue behind it.

@@ -9,11 +9,13 @@ use crate::store::sync_log::Entry;
 pub(crate) struct Report {
     pub(super) entries: Vec<Entry>,
     pub(super) dry_run: bool,
+    /// The database was empty, so the log is spared a line for each object.
+    pub(super) first: bool,
 }
 
 impl Report {
-    pub(super) fn log(&self, first: bool) {
-        if first {
+    pub fn log(&self) {
+        if self.first {
             tracing::info!("Created the schema");
         } else {
             self.entries.iter().for_each(|entry| tracing::info!("Synced {}", line(entry)));
