@@ -85,6 +85,13 @@ pub(crate) struct Violation {
     pub message: String,
 }
 
+impl Violation {
+    /// Their messages on one line.
+    pub fn summary(violations: &[Self]) -> String {
+        violations.iter().map(|violation| violation.message.as_str()).collect::<Vec<_>>().join("; ")
+    }
+}
+
 /// Why running a transaction again could succeed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Retry {
@@ -150,8 +157,7 @@ impl Error {
     }
 
     pub(crate) fn invalid(violations: &[Violation]) -> Self {
-        let messages: Vec<&str> = violations.iter().map(|violation| violation.message.as_str()).collect();
-        Self::new(ErrorCode::ValidationFailed, messages.join("; "))
+        Self::new(ErrorCode::ValidationFailed, Violation::summary(violations))
             .with("violations", serde_json::json!(violations))
     }
 

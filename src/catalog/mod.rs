@@ -13,7 +13,7 @@ mod watch;
 use std::sync::Arc;
 
 pub(crate) use sync::{Declaration, Mode};
-pub(crate) use tenants::TenantSettings;
+pub(crate) use tenants::{DEFAULT_TENANT, TenantSettings};
 pub(crate) use watch::Change;
 
 use crate::access::Shape;

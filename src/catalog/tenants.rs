@@ -13,7 +13,7 @@ use crate::store::documents::{self, Own};
 use crate::store::{Conn, Lock, LockMode, tenants};
 
 /// The tenant that always exists.
-pub(super) const DEFAULT_TENANT: &str = "default";
+pub(crate) const DEFAULT_TENANT: &str = "default";
 
 const MAX_NAME_LENGTH: usize = 63;
 

@@ -8,7 +8,7 @@ use super::table::{Row, Table};
 use super::{DatasetDef, Mode, Reading, totals};
 use crate::error::{Error, Result};
 use crate::metadata::{Field, Files, Object, Origin, Problems, Registry};
-use crate::value::{FieldId, Json, ObjectId, Value, closest};
+use crate::value::{FieldId, Json, ObjectId, Value, suggestion};
 
 pub(super) struct Dataset {
     pub object: Arc<Object>,
@@ -206,8 +206,4 @@ pub(super) fn field_named<'a>(object: &'a Object, name: &str) -> Result<&'a Arc<
         let names = object.fields.values().map(|field| field.name.as_str());
         Error::not_found(format!("`{}` has no field `{name}`{}", object.name, suggestion(name, names)))
     })
-}
-
-pub(super) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    closest(name, candidates).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }

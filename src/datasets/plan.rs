@@ -3,13 +3,13 @@
 use super::Mode;
 use super::cells::{self, Calendar};
 use super::columns::Column;
-use super::dataset::{Dataset, suggestion};
+use super::dataset::Dataset;
 use super::keys::{Entry, Key, Keys, Position};
 use super::report::Fault;
 use super::table::{Raw, Row, trim};
 use crate::error::Result;
 use crate::metadata::{Field, Lookup, Registry};
-use crate::value::{FieldId, Json, RecordId, Type, Value, loose};
+use crate::value::{FieldId, Json, RecordId, Type, Value, loose, suggestion};
 
 pub(super) struct Planner<'a> {
     pub registry: &'a Registry,

@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::op::order;
 use super::{Actor, Comparison, Expr, FieldRef, Kind};
 use crate::error::Error;
 use crate::value::{Record, RecordId, Type, Value, round};
@@ -126,7 +125,7 @@ impl Inputs<'_> {
 
     fn compare<'e>(&self, comparison: Comparison, left: &'e Expr, right: &'e Expr) -> Outcome<'e> {
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
-        let ordered = |test: fn(Ordering) -> bool| order(&left, &right).map(test);
+        let ordered = |test: fn(Ordering) -> bool| left.order(&right).map(test);
         let result = match comparison {
             Comparison::Equal => Some(left == right),
             Comparison::Matches => (!right.is_null()).then(|| left == right),

@@ -1,7 +1,7 @@
 //! What whoever runs the gateway may do without a credential: make tenants and keys.
 
 use super::Gateway;
-use crate::catalog::TenantSettings;
+use crate::catalog::{DEFAULT_TENANT, TenantSettings};
 use crate::error::Result;
 use crate::identity::Enrolment;
 use crate::settings::Secret;
@@ -35,7 +35,7 @@ impl NewKey {
     /// A key for the user of this address in the `default` tenant, who is created if new.
     pub fn new(email: impl Into<String>) -> Self {
         Self {
-            tenant: "default".to_owned(),
+            tenant: DEFAULT_TENANT.to_owned(),
             user: Enrolment { email: email.into(), roles: Vec::new(), agent: false },
         }
     }

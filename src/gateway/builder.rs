@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Gateway;
+use super::application::no_application;
 use crate::automation::{HandlerContext, Handlers};
-use crate::catalog::{Declaration, Mode};
-use crate::error::{Error, ErrorCode, Result};
-use crate::metadata::{self, Definitions, Files, Options, Problems, Registry, declare};
+use crate::catalog::{DEFAULT_TENANT, Mode};
+use crate::error::{ErrorCode, Result};
+use crate::metadata::{Definitions, Files, declare};
 use crate::settings::{Secret, Settings};
 use crate::value::{Clock, Json, SystemClock};
 
@@ -22,18 +23,10 @@ pub struct GatewayBuilder {
     settings: Option<Settings>,
     pub(super) clock: Arc<dyn Clock>,
     /// What is declared in Rust.
-    definitions: Definitions,
+    pub(super) definitions: Definitions,
     /// The files that are part of the program.
-    embedded: Files,
+    pub(super) embedded: Files,
     pub(super) handlers: Handlers,
-}
-
-/// An application whose files and Rust declarations have been read and checked.
-pub(crate) struct Application {
-    pub files: Files,
-    pub declaration: Declaration,
-    pub registry: Arc<Registry>,
-    pub warnings: Problems,
 }
 
 impl Default for GatewayBuilder {
@@ -118,7 +111,7 @@ impl GatewayBuilder {
         // Syncing nothing would demote everything, only because the command ran in the wrong folder.
         if self.declares_nothing() {
             let gateway = self.connect().await?;
-            return match gateway.parts.services.catalog.tenant_named("default").await {
+            return match gateway.parts.services.catalog.tenant_named(DEFAULT_TENANT).await {
                 Err(error) if error.code() == ErrorCode::NotFound => Err(no_application()),
                 found => found.map(|_| gateway),
             };
@@ -128,49 +121,6 @@ impl GatewayBuilder {
         let gateway = self.connect().await?;
         gateway.parts.services.catalog.sync(&application.declaration, Mode::Serve).await?.log();
         Ok(gateway)
-    }
-
-    pub(crate) fn declares_nothing(&self) -> bool {
-        let has_own = self.definitions != Definitions::default() || self.embedded.iter().next().is_some();
-        self.config.is_none() && !self.demo && !has_own
-    }
-
-    pub(crate) fn files(&self) -> Result<Files> {
-        let files = match &self.config {
-            Some(folder) => Files::from_dir(folder)?,
-            None if self.demo => Files::demo(),
-            None if self.declares_nothing() => return Err(no_application()),
-            None => Files::default(),
-        };
-        Ok(files.and(self.embedded.clone()))
-    }
-
-    /// Needs no database, and reports every problem at once.
-    pub(crate) fn application(&self) -> Result<Application> {
-        self.inspect()?
-            .map_err(|problems| Error::bad_input(format!("The application has problems:\n\n{problems}")))
-    }
-
-    /// The same, with the problems that refuse the application kept apart from other failures.
-    pub(crate) fn inspect(&self) -> Result<Result<Application, Problems>> {
-        let (files, lenient) = (self.files()?, self.load_settings()?.lenient);
-        let mut problems = Problems::default();
-        let definitions = metadata::load(&files, self.definitions.clone(), &mut problems);
-        match metadata::resolve(&definitions, None, Options { lenient, ..Options::default() }) {
-            Ok(resolved) if !problems.has_errors() => {
-                problems.append(resolved.warnings);
-                let declaration = Declaration { definitions, lenient };
-                return Ok(Ok(Application {
-                    files,
-                    declaration,
-                    registry: resolved.registry,
-                    warnings: problems,
-                }));
-            }
-            Ok(resolved) => problems.append(resolved.warnings),
-            Err(more) => problems.append(more),
-        }
-        Ok(Err(problems))
     }
 
     pub(crate) fn load_settings(&self) -> Result<Settings> {
@@ -185,19 +135,4 @@ impl GatewayBuilder {
         settings.validate()?;
         Ok(settings)
     }
-}
-
-impl Application {
-    pub fn warn(&self) {
-        if !self.warnings.is_empty() {
-            tracing::warn!("Some of what is declared is left out\n\n{}", self.warnings);
-        }
-    }
-}
-
-fn no_application() -> Error {
-    Error::not_found(
-        "There is no `config` folder here. Name one with --config, make one with `plinth init`, \
-         or try the demo with `plinth dev`",
-    )
 }

@@ -1,6 +1,7 @@
 //! A running gateway: the parts put together, and what programs that embed Plinth hold.
 
 mod admin;
+mod application;
 mod assembly;
 mod builder;
 mod check;

@@ -7,6 +7,7 @@ mod limits;
 mod load;
 mod secret;
 mod storage;
+mod validate;
 
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddr};

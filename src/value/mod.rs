@@ -7,6 +7,7 @@ mod json;
 mod names;
 pub(crate) mod parse;
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -18,7 +19,7 @@ pub(crate) use choices::{Choice, Choices};
 pub use clock::{Clock, SystemClock};
 pub(crate) use ids::{FieldId, Fingerprint, ObjectId, RecordId, TenantId};
 pub(crate) use json::excerpt;
-pub(crate) use names::{closest, loose, same_name};
+pub(crate) use names::{closest, loose, same_name, suggestion};
 
 pub(crate) type Json = serde_json::Value;
 pub(crate) type JsonMap = serde_json::Map<String, Json>;
@@ -75,6 +76,21 @@ impl Value {
     pub fn as_text(&self) -> Option<&str> {
         match self {
             Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// How it compares with a value of the same type, if that type has an order. Texts go by code point.
+    pub fn order(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Bool(left), Self::Bool(right)) => left.partial_cmp(right),
+            (Self::Int(left), Self::Int(right)) => left.partial_cmp(right),
+            (Self::Float(left), Self::Float(right)) => left.partial_cmp(right),
+            (Self::Decimal(left), Self::Decimal(right)) => left.partial_cmp(right),
+            (Self::Text(left), Self::Text(right)) => left.partial_cmp(right),
+            (Self::Date(left), Self::Date(right)) => left.partial_cmp(right),
+            (Self::Time(left), Self::Time(right)) => left.partial_cmp(right),
+            (Self::DateTime(left), Self::DateTime(right)) => left.partial_cmp(right),
             _ => None,
         }
     }

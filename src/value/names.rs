@@ -17,6 +17,11 @@ fn significant(name: &str) -> impl Iterator<Item = char> {
     lead.into_iter().chain(rest)
 }
 
+/// The end of a message that points to the [`closest`] candidate; empty if there is none.
+pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    closest(name, candidates).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default()
+}
+
 /// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = loose(name);

@@ -4,8 +4,6 @@ mod number;
 mod text;
 mod time;
 
-use std::cmp::Ordering;
-
 use jiff::tz::TimeZone;
 use serde::Deserialize;
 
@@ -66,7 +64,7 @@ impl Op {
             return Ok(Value::Null);
         }
         let value = match (self, arguments) {
-            (Self::Order, [left, right]) => order(left, right).map(|order| Value::Int(order as i64)),
+            (Self::Order, [left, right]) => left.order(right).map(|order| Value::Int(order as i64)),
             (Self::Convert, [value]) if *ty == Type::Text => Some(Value::Text(text::of(value))),
             (Self::Includes, [Value::List(items), Value::Text(item)]) => {
                 Some(Value::Bool(items.contains(item)))
@@ -87,21 +85,6 @@ impl Op {
             Add | Subtract | Multiply | Divide | Abs | Floor | Ceil | Fit => true,
             _ => matches!(self, AddDays | AddMicros | AddMonths),
         }
-    }
-}
-
-/// How two values of one type compare. Texts go by code point.
-pub(super) fn order(left: &Value, right: &Value) -> Option<Ordering> {
-    match (left, right) {
-        (Value::Bool(left), Value::Bool(right)) => left.partial_cmp(right),
-        (Value::Int(left), Value::Int(right)) => left.partial_cmp(right),
-        (Value::Float(left), Value::Float(right)) => left.partial_cmp(right),
-        (Value::Decimal(left), Value::Decimal(right)) => left.partial_cmp(right),
-        (Value::Text(left), Value::Text(right)) => left.partial_cmp(right),
-        (Value::Date(left), Value::Date(right)) => left.partial_cmp(right),
-        (Value::Time(left), Value::Time(right)) => left.partial_cmp(right),
-        (Value::DateTime(left), Value::DateTime(right)) => left.partial_cmp(right),
-        _ => None,
     }
 }
 

@@ -68,9 +68,9 @@ impl Field {
             }
             _ => true,
         };
-        if let Some(min) = min.as_ref().filter(|min| compare(value, min) == Some(Ordering::Less)) {
+        if let Some(min) = min.as_ref().filter(|min| value.order(min) == Some(Ordering::Less)) {
             broken("min", format!("must be at least {}", min.to_text(&self.ty)));
-        } else if let Some(max) = max.as_ref().filter(|max| compare(value, max) == Some(Ordering::Greater)) {
+        } else if let Some(max) = max.as_ref().filter(|max| value.order(max) == Some(Ordering::Greater)) {
             broken("max", format!("must be at most {}", max.to_text(&self.ty)));
         } else if !fits {
             broken("range", "has too many digits".to_owned());
@@ -102,18 +102,5 @@ impl Field {
             }
             Some(_) => {}
         }
-    }
-}
-
-/// None unless both are of one type that can have bounds.
-pub(in crate::metadata) fn compare(a: &Value, b: &Value) -> Option<Ordering> {
-    match (a, b) {
-        (Value::Int(a), Value::Int(b)) => a.partial_cmp(b),
-        (Value::Float(a), Value::Float(b)) => a.partial_cmp(b),
-        (Value::Decimal(a), Value::Decimal(b)) => a.partial_cmp(b),
-        (Value::Date(a), Value::Date(b)) => a.partial_cmp(b),
-        (Value::Time(a), Value::Time(b)) => a.partial_cmp(b),
-        (Value::DateTime(a), Value::DateTime(b)) => a.partial_cmp(b),
-        _ => None,
     }
 }

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use regex::RegexBuilder;
 
 use super::Draft;
-use crate::metadata::{Field, FieldDef, FieldDefault, FieldKind, ObjectDef, Pattern, compare};
+use crate::error::Violation;
+use crate::metadata::{Field, FieldDef, FieldDefault, FieldKind, ObjectDef, Pattern};
 use crate::value::{Json, ObjectId, Type, Value, excerpt, loose};
 
 /// The longest text that PostgreSQL's indexes are sure to hold.
@@ -94,7 +95,7 @@ fn bounds(draft: &mut Draft, field: &mut Field, def: &FieldDef, about: &str) {
             })
             .ok()
     });
-    if min.as_ref().zip(max.as_ref()).and_then(|(min, max)| compare(min, max)) == Some(Ordering::Greater) {
+    if min.as_ref().zip(max.as_ref()).and_then(|(min, max)| min.order(max)) == Some(Ordering::Greater) {
         draft.problems.error(&def.origin.key("min"), format!("{about} has a `min` above its `max`"));
     }
     (field.constraints.min, field.constraints.max) = (min, max);
@@ -113,9 +114,7 @@ fn default(field: &Field, written: &Json) -> Result<Option<FieldDefault>, String
         _ => {
             return match field.accept(literal(written, &field.ty)?) {
                 Ok(value) => Ok((!value.is_null()).then_some(FieldDefault::Literal(value))),
-                Err(violations) => {
-                    Err(violations.into_iter().map(|found| found.message).collect::<Vec<_>>().join("; "))
-                }
+                Err(violations) => Err(Violation::summary(&violations)),
             };
         }
     };

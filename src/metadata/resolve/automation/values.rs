@@ -1,6 +1,7 @@
 //! The values in a workflow's actions: literals, templates and formulas.
 
 use super::checker::Checker;
+use crate::error::Violation;
 use crate::formula::{self, Expr, Segment, Template};
 use crate::metadata::{Document, Field, Origin, Source};
 use crate::value::{Json, RecordId, Type, Value, same_name};
@@ -117,9 +118,7 @@ fn literal(field: &Field, json: &Json) -> Result<Value, String> {
         (Json::String(text), ty) if text.is_empty() && *ty != Type::Text => Value::Null,
         _ => Value::from_json(json, &field.ty).map_err(|error| error.message().to_owned())?,
     };
-    field.accept(value).map_err(|violations| {
-        violations.into_iter().map(|broken| broken.message).collect::<Vec<_>>().join("; ")
-    })
+    field.accept(value).map_err(|violations| Violation::summary(&violations))
 }
 
 /// Whether some values of one type can be turned into the other.
