@@ -25,13 +25,14 @@ pub(super) struct Declared {
 
 impl Declared {
     pub fn new(version: i64, document: Document) -> Result<Self> {
-        let options = Options { lenient: document.lenient, declared: None };
+        let options = Options { lenient: document.lenient, ..Options::default() };
         let registry = resolve(&document.definitions, None, options)?.registry;
         Ok(Self { version, document, registry })
     }
 
     pub fn with(&self, extensions: &Extensions) -> Result<Resolved, Problems> {
-        let options = Options { lenient: self.document.lenient, declared: Some(&self.registry) };
+        let options =
+            Options { lenient: self.document.lenient, declared: Some(&self.registry), max_depth: None };
         resolve(&self.document.definitions, Some(extensions), options)
     }
 

@@ -4,8 +4,7 @@ use super::lexer::{Token, tokens};
 use super::syntax::{Form, Name, Path, Syntax, Unit};
 use super::{Comparison, Op, Problem, Span};
 use crate::error::Error;
-
-const MAX_DEPTH: usize = 64;
+use crate::settings::Limits;
 
 type Parsed<T = Syntax> = Result<T, Problem>;
 
@@ -20,15 +19,15 @@ enum Level {
     Operand,
 }
 
-pub(super) fn parse(source: &str) -> Parsed {
-    let mut parser = Parser::new(source, 0)?;
+pub(super) fn parse(source: &str, max_depth: usize) -> Parsed {
+    let mut parser = Parser::new(source, 0, max_depth)?;
     let syntax = parser.expression(Level::Or)?;
     if parser.peek(0).is_some() { Err(parser.expected("an operator")) } else { Ok(syntax) }
 }
 
 /// Parses from `start` to the closing `}` of a template's `${`, and gives the position after it.
-pub(super) fn parse_embedded(source: &str, start: usize) -> Parsed<(Syntax, usize)> {
-    let mut parser = Parser::new(source, start)?;
+pub(super) fn parse_embedded(source: &str, start: usize, max_depth: usize) -> Parsed<(Syntax, usize)> {
+    let mut parser = Parser::new(source, start, max_depth)?;
     let syntax = parser.expression(Level::Or)?;
     parser.require("}")?;
     Ok((syntax, parser.end))
@@ -36,13 +35,8 @@ pub(super) fn parse_embedded(source: &str, start: usize) -> Parsed<(Syntax, usiz
 
 /// Holds an expression that a client sent to `limits.value_depth`. Its other faults are left to the checker.
 pub(crate) fn limit_depth(source: &str, limit: usize) -> Result<(), Error> {
-    let max_depth = limit.min(MAX_DEPTH);
-    let parsed =
-        Parser::new(source, 0).and_then(|parser| Parser { max_depth, ..parser }.expression(Level::Or));
-    match parsed {
-        Err(problem) if problem == too_deep(&problem.span, max_depth) => {
-            Err(Error::limit("value_depth", problem))
-        }
+    match parse(source, limit) {
+        Err(problem) if problem.is_limit => Err(Error::limit("value_depth", problem.message)),
         _ => Ok(()),
     }
 }
@@ -58,14 +52,14 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a str, start: usize) -> Parsed<Self> {
+    fn new(source: &'a str, start: usize, max_depth: usize) -> Parsed<Self> {
         Ok(Self {
             source,
             tokens: tokens(source, start)?,
             next: 0,
             end: start,
             nesting: 0,
-            max_depth: MAX_DEPTH,
+            max_depth: max_depth.min(Limits::MAX_VALUE_DEPTH),
         })
     }
 
@@ -345,6 +339,10 @@ impl<'a> Parser<'a> {
 }
 
 fn too_deep(span: &Span, max_depth: usize) -> Problem {
-    Problem::new(span, format!("the expression nests more than {max_depth} levels deep"))
-        .hint("move part of it into a formula field of its own")
+    let problem = Problem::new(span, format!("the expression nests more than {max_depth} levels deep"));
+    let hint = format!(
+        "move part of it into a formula field of its own; limits.value_depth allows up to {}",
+        Limits::MAX_VALUE_DEPTH
+    );
+    Problem { is_limit: true, ..problem.hint(hint) }
 }

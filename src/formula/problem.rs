@@ -14,6 +14,8 @@ pub(crate) struct Problem {
     pub message: String,
     pub span: Span,
     pub hint: Option<String>,
+    /// Whether the text nests deeper than it may.
+    pub is_limit: bool,
 }
 
 /// An expression or template that has passed the checker.
@@ -27,7 +29,7 @@ pub(crate) struct Checked<T = Expr> {
 
 impl Problem {
     pub fn new(span: &Span, message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: span.clone(), hint: None }
+        Self { message: message.into(), span: span.clone(), hint: None, is_limit: false }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {

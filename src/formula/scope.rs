@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Expr;
+use crate::settings::Limits;
 use crate::value::{FieldId, ObjectId, Type};
 
 /// The objects and fields that the checker sees. Names match loosely, as everywhere in metadata.
@@ -19,6 +20,11 @@ pub(crate) trait Scope {
 
     /// For suggestions.
     fn field_names(&self, object: ObjectId) -> Vec<String>;
+
+    /// How deeply an expression may nest as it is written.
+    fn max_depth(&self) -> usize {
+        Limits::MAX_VALUE_DEPTH
+    }
 }
 
 /// What the checker needs to know of a field.
@@ -53,6 +59,16 @@ pub(crate) struct Site<'a> {
     /// The object whose record the expression is about.
     pub object: ObjectId,
     pub context: Context<'a>,
+}
+
+impl Site<'_> {
+    pub(super) fn max_depth(self) -> usize {
+        match self.context {
+            // A filter's expression is of Plinth's making.
+            Context::View => Limits::MAX_VALUE_DEPTH,
+            _ => self.scope.max_depth(),
+        }
+    }
 }
 
 /// A scope with some objects and fields left out, so that errors and suggestions do not reveal them.

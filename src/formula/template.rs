@@ -30,7 +30,7 @@ impl Template {
             if !text.is_empty() {
                 segments.push(Segment::Text(std::mem::take(&mut text)));
             }
-            let (syntax, end) = parser::parse_embedded(source, source.len() - after.len())?;
+            let (syntax, end) = parser::parse_embedded(source, source.len() - after.len(), site.max_depth())?;
             segments.push(Segment::Value(checker.infer(&syntax)?));
             rest = source.get(end..).unwrap_or_default();
         }

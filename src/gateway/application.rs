@@ -6,6 +6,7 @@ use super::GatewayBuilder;
 use crate::catalog::Declaration;
 use crate::error::{Error, Result};
 use crate::metadata::{self, Definitions, Files, Options, Problems, Registry};
+use crate::settings::Settings;
 
 /// An application whose files and Rust declarations have been read and checked.
 pub(crate) struct Application {
@@ -39,10 +40,11 @@ impl GatewayBuilder {
 
     /// The same, with the problems that refuse the application kept apart from other failures.
     pub(crate) fn inspect(&self) -> Result<Result<Application, Problems>> {
-        let (files, lenient) = (self.files()?, self.load_settings()?.lenient);
+        let (files, Settings { lenient, limits, .. }) = (self.files()?, self.load_settings()?);
+        let options = Options { lenient, declared: None, max_depth: Some(limits.value_depth) };
         let mut problems = Problems::default();
         let definitions = metadata::load(&files, self.definitions.clone(), &mut problems);
-        match metadata::resolve(&definitions, None, Options { lenient, ..Options::default() }) {
+        match metadata::resolve(&definitions, None, options) {
             Ok(resolved) if !problems.has_errors() => {
                 problems.append(resolved.warnings);
                 let declaration = Declaration { definitions, lenient };

@@ -14,6 +14,9 @@ use crate::value::closest;
 #[error("{message}")]
 pub(crate) struct Problem {
     pub is_error: bool,
+    /// An error that `--lenient` leaves as it is: stored metadata is not held to the settings, so it could
+    /// not keep the item turned off.
+    pub is_limit: bool,
     /// Names what it is about, since not every problem has a place.
     pub message: String,
     pub hint: Option<String>,
@@ -75,7 +78,13 @@ impl Problems {
     }
 
     pub fn add(&mut self, is_error: bool, origin: &Origin, message: impl Into<String>) -> &mut Problem {
-        self.0.push_mut(Problem { is_error, message: message.into(), hint: None, origin: origin.clone() })
+        self.0.push_mut(Problem {
+            is_error,
+            is_limit: false,
+            message: message.into(),
+            hint: None,
+            origin: origin.clone(),
+        })
     }
 
     pub fn append(&mut self, other: Self) {
@@ -84,7 +93,7 @@ impl Problems {
 
     /// The same problems as warnings, as `--lenient` makes them.
     pub fn into_warnings(mut self) -> Self {
-        self.0.iter_mut().for_each(|problem| problem.is_error = false);
+        self.0.iter_mut().for_each(|problem| problem.is_error = problem.is_limit);
         self
     }
 

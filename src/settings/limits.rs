@@ -17,7 +17,7 @@ pub struct Limits {
     pub attachment_bytes: usize,
     /// How deeply selections may nest.
     pub selection_depth: usize,
-    /// How deeply input values and expressions may nest.
+    /// How deeply input values and expressions may nest; at most 100.
     pub value_depth: usize,
     /// The fields of an operation once its fragments are expanded.
     pub fields: usize,
@@ -50,6 +50,10 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The most that `value_depth` may be. Values and expressions are walked by recursion, and this many
+    /// levels fit a thread's default stack.
+    pub(crate) const MAX_VALUE_DEPTH: usize = 100;
+
     /// Capped at some weeks, so that a deadline cannot overflow.
     pub(crate) fn request_time(&self) -> Duration {
         Duration::from_millis(self.request_ms.min(u32::MAX.into()))

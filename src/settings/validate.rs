@@ -1,7 +1,7 @@
 //! What the settings must satisfy beyond their types, whether they were read or built in Rust.
 
 use super::load::leaves;
-use super::{IssuerSettings, Settings};
+use super::{IssuerSettings, Limits, Settings};
 use crate::error::{Error, Result};
 
 impl Settings {
@@ -23,6 +23,9 @@ impl Settings {
             if value.to_u128() == Some(0) && !exempt {
                 problems.push(format!("{key} must be at least 1"));
             }
+        }
+        if self.limits.value_depth > Limits::MAX_VALUE_DEPTH {
+            problems.push(format!("limits.value_depth must be at most {}", Limits::MAX_VALUE_DEPTH));
         }
         if self.anonymous.tenant.is_some() != self.anonymous.role.is_some() {
             problems.push("anonymous needs both a tenant and a role".to_owned());

@@ -38,7 +38,8 @@ impl Plan {
         // Ids cannot be carried over before the types are known, so this resolves with ids of its own.
         let mut trial = declaration.definitions.clone();
         trial.assign_ids();
-        let types = resolve(&trial, None, Options { lenient: declaration.lenient, declared: None })?.registry;
+        let types =
+            resolve(&trial, None, Options { lenient: declaration.lenient, ..Options::default() })?.registry;
 
         let mut definitions = declaration.definitions.clone();
         let mut ledger =

@@ -20,7 +20,7 @@ type Outcome<T = Expr> = Result<T, Problem>;
 
 /// Checks an expression. With `expected`, the result is converted to exactly that type.
 pub(crate) fn check(source: &str, site: Site<'_>, expected: Option<&Type>) -> Outcome<Checked> {
-    let syntax = parser::parse(source)?;
+    let syntax = parser::parse(source, site.max_depth())?;
     let mut checker = Checker::new(site);
     let mut expr = match expected {
         Some(ty) => checker.expect(&syntax, ty)?,

@@ -30,6 +30,7 @@ pub(crate) use title::*;
 
 use super::claims::Claims;
 use crate::error::{Error, Result};
+use crate::settings::Limits;
 use crate::value::{Fingerprint, ObjectId, same_name};
 
 /// One tenant's objects and roles: the declared ones and its own.
@@ -42,6 +43,8 @@ pub(crate) struct Registry {
     pub(super) dashboards: Arc<[Dashboard]>,
     pub(super) automation: Arc<Automations>,
     pub(super) claims: Arc<Claims>,
+    /// How deeply its expressions may nest as they are written.
+    pub(super) max_depth: usize,
 }
 
 impl Registry {
@@ -54,6 +57,7 @@ impl Registry {
             dashboards: Arc::default(),
             automation: Arc::default(),
             claims: Arc::default(),
+            max_depth: Limits::MAX_VALUE_DEPTH,
         }
     }
 

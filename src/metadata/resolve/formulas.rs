@@ -83,4 +83,8 @@ impl Scope for Unfinished<'_> {
             .chain(pending.map(|computed| computed.def.name.clone()))
             .collect()
     }
+
+    fn max_depth(&self) -> usize {
+        self.registry.max_depth
+    }
 }

@@ -22,6 +22,7 @@ use std::sync::Arc;
 use draft::{Computed, Draft};
 
 use super::{Addition, Definitions, Extensions, FieldDef, ObjectDef, Problems, Registry};
+use crate::settings::Limits;
 use crate::value::{Fingerprint, ObjectId};
 
 #[derive(Clone, Copy, Default)]
@@ -31,6 +32,9 @@ pub(crate) struct Options<'a> {
     /// The registry of the same definitions with no extensions. What a tenant leaves alone is shared with
     /// it, and is neither checked nor warned about again.
     pub declared: Option<&'a Registry>,
+    /// `limits.value_depth`, for files that are being read. Stored metadata is not held to it, so that
+    /// lowering the setting breaks nothing that was accepted.
+    pub max_depth: Option<usize>,
 }
 
 pub(crate) struct Resolved {
@@ -61,6 +65,7 @@ pub(crate) fn resolve(
         definitions.objects.iter().filter(|def| base.is_none() && (!def.runtime || extensions.is_none()));
 
     let mut draft = Draft::new(base, fingerprint, options.lenient);
+    draft.registry.max_depth = options.max_depth.unwrap_or(Limits::MAX_VALUE_DEPTH);
     let objects: Vec<_> =
         declared.chain(&own.objects).filter_map(|def| Some((objects::add(&mut draft, def)?, def))).collect();
     let additions: Vec<_> =

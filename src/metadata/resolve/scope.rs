@@ -30,11 +30,15 @@ impl Scope for Registry {
         let fields = self.find(object).into_iter().flat_map(|object| object.fields.values());
         fields.map(|field| field.name.clone()).collect()
     }
+
+    fn max_depth(&self) -> usize {
+        self.max_depth
+    }
 }
 
 impl Problems {
     /// Reports what checking the text at `origin` found. `about` names it, as in "rule `max_discount`".
-    /// With `lenient`, a text that does not compile is only a warning.
+    /// With `lenient`, a text that does not compile is only a warning, unless it passes a limit.
     pub fn checked<T>(
         &mut self,
         outcome: Result<Checked<T>, formula::Problem>,
@@ -46,11 +50,13 @@ impl Problems {
             Ok(checked) => (Some(checked.value), checked.warnings),
             Err(problem) => (None, vec![problem]),
         };
+        let lenient = lenient && found.iter().all(|problem| !problem.is_limit);
         let about =
             if value.is_none() && lenient { format!("{about} is turned off") } else { about.to_owned() };
-        for formula::Problem { message, span, hint } in found {
-            self.add(value.is_none() && !lenient, &origin.within(span), format!("{about}: {message}")).hint =
-                hint;
+        for formula::Problem { message, span, hint, is_limit } in found {
+            let problem =
+                self.add(value.is_none() && !lenient, &origin.within(span), format!("{about}: {message}"));
+            (problem.hint, problem.is_limit) = (hint, is_limit);
         }
         value
     }

@@ -1,6 +1,7 @@
 //! The expression language: formulas, rollups, validation rules and the filters of views.
 
 mod agreement;
+mod depth;
 mod errors;
 mod formulas;
 mod generator;
