@@ -19,7 +19,7 @@ mod scope;
 mod syntax;
 mod template;
 
-pub(crate) use check::check;
+pub(crate) use check::{check, outline};
 pub(crate) use evaluate::{Inputs, Stop};
 pub(crate) use expr::{Actor, Aggregate, Comparison, Expr, FieldRef, Kind, Rollup};
 pub(crate) use filter::filter;

@@ -1,6 +1,6 @@
 //! Matches the attributes that an object declares with those that it had, following its pending migrations.
 
-use super::convert::{Conversion, Transform};
+use super::convert::{Conversion, Transform, check_sources};
 use super::ledger::{ObjectEntry, State, form};
 use super::plan::Changes;
 use crate::catalog::declared::Declared;
@@ -115,6 +115,9 @@ impl Attributes<'_> {
         let old_def = object.and_then(|object| object.fields.iter().find(|old| old.id == def.id));
         let old = self.previous.registry.find(self.entry.id).and_then(|object| object.fields.get(&def.id?));
         let Some((old_def, old)) = old_def.zip(old) else { return Ok(None) };
+        if old.formula().is_none() {
+            check_sources(&self.entry.name, old_def, old.kind, &transforms)?;
+        }
         def.inherit_options(old_def);
         if *def != (FieldDef { name: def.name.clone(), system: def.system, ..old_def.clone() }) {
             self.note(Kind::Changed, format!("changed `{}`", def.name));

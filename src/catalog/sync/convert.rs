@@ -7,7 +7,7 @@ use super::cast::{cast, map_options, plain_type};
 use crate::catalog::reconcile::{Breach, Carrier};
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::{self, Context, Expr, FieldInfo, Scope, Site};
-use crate::metadata::{FieldDef, FieldKind, MigrationStep, Object, Registry};
+use crate::metadata::{Cast, FieldDef, FieldKind, MigrationStep, Object, Registry};
 use crate::records::{Session, Subject};
 use crate::store::documents::print;
 use crate::value::{FieldId, Fingerprint, Json, ObjectId, Record, Type, Value, loose};
@@ -28,6 +28,27 @@ impl Transform {
             _ => None,
         }
     }
+}
+
+/// Refuses a step whose `from` is not the type that the attribute has by then, starting from `kind`: it was
+/// written for other values, or has run already.
+pub(super) fn check_sources(
+    object: &str,
+    def: &FieldDef,
+    mut kind: FieldKind,
+    transforms: &[Transform],
+) -> Result<()> {
+    for Transform { version, step, .. } in transforms {
+        let MigrationStep::ChangeType { attribute, from, to, .. } = step else { continue };
+        if let Some(from) = from.filter(|from| !def.holds_alike(*from, kind)) {
+            let (from, kind) = (from.name(), kind.name());
+            return Err(Error::bad_input(format!(
+                "Migration {version} of `{object}` changes `{attribute}` from {from}, but its type is {kind}"
+            )));
+        }
+        kind = *to;
+    }
+    Ok(())
 }
 
 /// An attribute whose values are converted into a new column. The old one stays in use until all are.
@@ -69,14 +90,14 @@ impl Conversion {
                 MigrationStep::MapOptions { map, .. } => stages.push(Stage::Map(map.clone())),
                 MigrationStep::ChangeType { to, transform: source, .. } => {
                     let (from, source) = (std::mem::replace(&mut ty, plain_type(*to)), source.as_deref());
-                    stages.push(match source.map(loose).as_deref() {
+                    stages.push(match source.map(Cast::named) {
                         None => Stage::Cast(ty.clone()),
-                        Some("tostring") => Stage::Cast(Type::Text),
-                        Some("tonumber") => Stage::Cast(Type::Float),
-                        Some("toboolean") => Stage::Cast(Type::Bool),
-                        Some("todate") if *to == FieldKind::Datetime => Stage::Cast(Type::DateTime),
-                        Some("todate") => Stage::Cast(Type::Date),
-                        Some(_) => {
+                        Some(Some(Cast::String)) => Stage::Cast(Type::Text),
+                        Some(Some(Cast::Number)) => Stage::Cast(Type::Float),
+                        Some(Some(Cast::Boolean)) => Stage::Cast(Type::Bool),
+                        Some(Some(Cast::Date)) if *to == FieldKind::Datetime => Stage::Cast(Type::DateTime),
+                        Some(Some(Cast::Date)) => Stage::Cast(Type::Date),
+                        Some(None) => {
                             let scope = AtStep { registry, conversion: self, transform, ty: &from };
                             let site = Site { scope: &scope, object: object.id, context: Context::Formula };
                             let checked = formula::check(source.unwrap_or_default(), site, None).map_err(

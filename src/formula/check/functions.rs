@@ -94,31 +94,20 @@ const MAX_ARGUMENTS: usize = 100;
 
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[Syntax], wanted: Option<&Type>) -> Outcome {
-        let found =
-            FUNCTIONS.iter().find(|(names, ..)| names.iter().any(|known| same_name(known, &name.text)));
-        let Some((_, parameters, lower)) = found else { return self.handler(name, arguments) };
+        let Some((_, parameters, lower)) = function(name) else { return self.handler(name, arguments) };
         arity(name, parameters, arguments.len())?;
         lower(self, &Call { span: &name.span, arguments, wanted })
     }
 
     fn handler(&mut self, name: &Name, arguments: &[Syntax]) -> Outcome {
-        let problem = |message: String| Problem::new(&name.span, message);
-        if aggregate(name).is_some() {
-            return Err(problem(format!("{} needs an object and a WHERE", name.text))
-                .hint("write it as in `SUM(line.amount WHERE order_id = _id)`"));
-        }
-        let (handlers, kind) = match self.site.context {
-            Context::Workflow { handlers, .. } => (handlers, "function or handler"),
-            _ => ([].as_slice(), "function"),
+        let handlers = match self.site.context {
+            Context::Workflow { handlers, .. } if aggregate(name).is_none() => Some(handlers),
+            _ => None,
         };
-        let Some(handler) = handlers.iter().find(|handler| same_name(handler, &name.text)) else {
-            let functions = FUNCTIONS.iter().flat_map(|(names, ..)| names.iter().copied());
-            let others = AGGREGATES.iter().map(|(name, _)| *name).chain(handlers.iter().map(String::as_str));
-            let names: Vec<&str> = functions.chain(others).collect();
-            return Err(problem(format!("there is no {kind} `{}`", name.text)).suggest(&name.text, &names));
-        };
+        let handler = handlers.into_iter().flatten().find(|handler| same_name(handler, &name.text));
+        let handler = handler.ok_or_else(|| unknown(name, handlers))?;
         if !self.rollups.is_empty() {
-            return Err(problem("a handler cannot be called inside a rollup".to_owned()));
+            return Err(Problem::new(&name.span, "a handler cannot be called inside a rollup"));
         }
         let arguments = arguments.iter().map(|argument| self.infer(argument)).collect::<Outcome<_>>()?;
         Ok(Expr::new(Kind::Handler(handler.clone(), arguments), Type::Json))
@@ -142,6 +131,30 @@ impl Checker<'_> {
     fn of_text(&mut self, call: &Call<'_>, op: Op, ty: Type) -> Outcome {
         Ok(Expr::apply(op, [self.text(call.at(0)?)?], ty))
     }
+}
+
+fn function(name: &Name) -> Option<&'static Function> {
+    FUNCTIONS.iter().find(|(names, ..)| names.iter().any(|known| same_name(known, &name.text)))
+}
+
+/// Why a call that names no function is refused, where it could also have named one of `handlers`.
+fn unknown(name: &Name, handlers: Option<&[String]>) -> Problem {
+    if aggregate(name).is_some() {
+        return Problem::new(&name.span, format!("{} needs an object and a WHERE", name.text))
+            .hint("write it as in `SUM(line.amount WHERE order_id = _id)`");
+    }
+    let kind = if handlers.is_some() { "function or handler" } else { "function" };
+    let functions = FUNCTIONS.iter().flat_map(|(names, ..)| names.iter().copied());
+    let handlers = handlers.into_iter().flatten().map(String::as_str);
+    let names: Vec<&str> =
+        functions.chain(AGGREGATES.iter().map(|(name, _)| *name)).chain(handlers).collect();
+    Problem::new(&name.span, format!("there is no {kind} `{}`", name.text)).suggest(&name.text, &names)
+}
+
+/// Checks a call as far as that needs no types.
+pub(super) fn callable(name: &Name, arguments: usize) -> Outcome<()> {
+    let (_, parameters, _) = function(name).ok_or_else(|| unknown(name, None))?;
+    arity(name, parameters, arguments)
 }
 
 fn arity(name: &Name, parameters: &[&str], given: usize) -> Outcome<()> {

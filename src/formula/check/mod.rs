@@ -6,7 +6,10 @@ mod compare;
 mod convert;
 mod functions;
 mod names;
+mod outline;
 mod rollup;
+
+pub(crate) use outline::outline;
 
 use super::syntax::{Form, Syntax};
 use super::{Checked, Context, Expr, Kind, Mention, Named, Op, Problem, Site, Span, parser};

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::metadata::{FieldKind, Origin};
+use crate::value::same_name;
 
 /// The steps that bring an object to `version`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -48,4 +49,26 @@ pub(crate) enum MigrationStep {
         #[serde(alias = "mapping", alias = "options")]
         map: BTreeMap<String, Option<String>>,
     },
+}
+
+/// A transform of `changeType` that is no formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cast {
+    String,
+    Number,
+    Boolean,
+    Date,
+}
+
+impl Cast {
+    pub const NAMES: [(&str, Self); 4] = [
+        ("toString", Self::String),
+        ("toNumber", Self::Number),
+        ("toBoolean", Self::Boolean),
+        ("toDate", Self::Date),
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| same_name(known, name)).map(|(_, cast)| *cast)
+    }
 }

@@ -2,6 +2,7 @@
 
 mod formats;
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use super::{FieldDef, FieldKind};
@@ -57,6 +58,14 @@ impl FieldKind {
     /// As files spell it, such as `masterDetail`.
     pub fn name(self) -> &'static str {
         self.traits().name
+    }
+}
+
+impl FieldDef {
+    /// Whether it would have one GraphQL type as either kind, as it would as `text` or `email`.
+    pub fn holds_alike(&self, one: FieldKind, other: FieldKind) -> bool {
+        let ty = |kind: FieldKind| (kind.traits().ty)(self, &String::new).as_ref().map(discriminant);
+        ty(one) == ty(other)
     }
 }
 

@@ -7,6 +7,7 @@ mod features;
 mod fields;
 mod formulas;
 mod lookups;
+mod migrations;
 mod objects;
 mod pages;
 mod relations;
@@ -71,6 +72,9 @@ pub(crate) fn resolve(
     let additions: Vec<_> =
         own.additions.iter().filter(|added| draft.registry.find(added.object).is_some()).collect();
     resolve_objects(&mut draft, &objects, &additions);
+    if extensions.is_none() {
+        objects.iter().for_each(|(_, def)| migrations::check(&mut draft, def));
+    }
     roles::resolve(&mut draft, &definitions.roles, &own.roles, base);
     if base.is_none() {
         pages::resolve(&mut draft, &definitions.dashboards, &definitions.pages);

@@ -39,7 +39,6 @@ pub(super) fn add(draft: &mut Draft, def: &ObjectDef) -> Option<ObjectId> {
             .hint("give it a `graphqlName`");
     }
     draft.claim(&about, &def.origin, graphql_names(&names));
-    check_migrations(draft, def, &about);
 
     let label = def.label.clone().unwrap_or_else(|| humanized(&def.name));
     let object = Object {
@@ -103,17 +102,6 @@ fn graphql_names(names: &ObjectNames) -> impl Iterator<Item = (Space, String)> {
     (types.map(|name| (Space::Type, name)))
         .chain(queries.map(|name| (Space::Query, name)))
         .chain(mutations.map(|name| (Space::Mutation, name)))
-}
-
-fn check_migrations(draft: &mut Draft, def: &ObjectDef, about: &str) {
-    let mut versions = IndexSet::new();
-    for migration in def.migrations.iter().filter(|migration| !versions.insert(migration.version)) {
-        let message = format!("{about} has two migrations to version {}", migration.version);
-        draft
-            .problems
-            .error(&migration.origin.key("version"), message)
-            .hint("give the later one a higher version");
-    }
 }
 
 /// For each object that gains fields, the order in which they were declared or added.

@@ -191,3 +191,61 @@ async fn a_migration_runs_in_every_tenant_and_drops_only_the_formulas_that_it_br
     assert_eq!(column(&other, "items(filter: {blank: {eq: false}})", "size").await, json!([true]));
     assert_logged(&other, "DELETED item: deleted the tenant's attribute `loud = UPPER(size)`").await;
 }
+
+#[test]
+fn a_check_finds_what_is_misspelt_in_a_migration() {
+    let check = |step: &str| {
+        let steps = ["renameAttribute: { from: cents, to: size }", "removeAttribute: total", step];
+        let file = item(&["name: size, type: integer"], &migration(2, &steps));
+        plinth::Gateway::builder().settings(plinth::Settings::default()).file("item.object.yml", file).check()
+    };
+    let change =
+        |transform: &str| format!("changeType: {{ attribute: size, to: integer, transform: '{transform}' }}");
+    for transform in
+        ["TO_NUMBER", "total", "ROUND(cents / 100) + YEAR(created_at)", "COUNT(user WHERE active)"]
+    {
+        assert_eq!(check(&change(transform)).unwrap(), [""; 0], "{transform}");
+    }
+    for (transform, cause) in [
+        ("toNumbr", "did you mean `toNumber`?"),
+        ("toInteger", "one of: toString, toNumber, toBoolean, toDate"),
+        ("RUOND(size)", "did you mean `ROUND`?"),
+        ("LEN(size, 2)", "LEN takes 1 argument"),
+        ("size /", "expected a value"),
+    ] {
+        let report = check(&change(transform)).unwrap_err().to_string();
+        assert!(
+            ["migration 2 of `item`", "item.object.yml:5", cause].iter().all(|it| report.contains(it)),
+            "{report}"
+        );
+    }
+    for step in [
+        &change("sise * 2"),
+        "changeType: { attribute: sise, to: integer }",
+        "mapOptions: { attribute: sise, map: { a: b } }",
+        "renameAttribute: { from: old, to: sise }",
+    ] {
+        let warnings = check(step).unwrap();
+        assert!(matches!(&warnings[..], [only] if only.ends_with("did you mean `size`?")), "{warnings:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_change_from_another_type_than_the_stored_one_is_refused() {
+    let app = start(&["name: size, type: textarea"]).await;
+    create(&app.owner(), "Item", json!([{ "size": "7" }])).await;
+    let changes = |first: &str, second: &str| {
+        let first = format!("changeType: {{ attribute: size, from: {first}, to: integer }}");
+        migration(2, &[&first, &format!("changeType: {{ attribute: size, from: {second}, to: currency }}")])
+    };
+    let fields = ["name: size, type: currency"];
+    for (first, second, cause) in [
+        ("date", "integer", "changes `size` from date, but its type is textarea"),
+        ("text", "text", "changes `size` from text, but its type is integer"),
+    ] {
+        let message = refused(&app, &fields, &changes(first, second)).await;
+        assert!(message.contains(cause), "{message}");
+    }
+    let app = redeclare(app, &fields, &changes("text", "integer")).await;
+    assert_eq!(column(&app.owner(), "items", "size").await, json!(["7.00"]));
+}
