@@ -71,6 +71,12 @@ pub(crate) enum Test {
 pub(crate) enum Column {
     /// Null where the caller's grants hide it.
     Field(FieldId),
+    /// A field of the record that `lookup` points at. Null unless that is a `target` which the caller can read.
+    Linked {
+        lookup: FieldId,
+        target: ObjectId,
+        field: FieldId,
+    },
     Version,
     /// Whether the caller may do this to the record.
     Can(Action),

@@ -12,14 +12,7 @@ pub(super) fn write(out: &mut Vec<u8>, cell: &plan::Cell, rows: &Rows, row: usiz
     match cell {
         plan::Cell::Field(field, column) => return value(out, rows.get(row, *column), &field.ty),
         plan::Cell::Version(column) => return value(out, rows.get(row, *column), &Type::Int),
-        plan::Cell::Label(object, fields) => {
-            let text = |(field, column): &(std::sync::Arc<crate::metadata::Field>, usize)| {
-                Ok((field.id, codec::decode(rows.get(row, *column), &field.ty)?.to_text(&field.ty)))
-            };
-            let texts = fields.iter().map(text).collect::<Result<Vec<_>>>()?;
-            let text_of = |id| texts.iter().find(|(field, _)| *field == id).map(|(_, text)| text.clone());
-            json(out, &object.title.render(&|id| text_of(id).unwrap_or_default()))?;
-        }
+        plan::Cell::Label(label) => json(out, &title(label, rows, row)?)?,
         plan::Cell::Values(fields) => {
             let mut values = JsonMap::with_capacity(fields.len());
             for (field, column) in fields {
@@ -37,6 +30,18 @@ pub(super) fn write(out: &mut Vec<u8>, cell: &plan::Cell, rows: &Rows, row: usiz
         }
     }
     Ok(true)
+}
+
+fn title(label: &plan::Label, rows: &Rows, row: usize) -> Result<String> {
+    let mut texts = Vec::new();
+    for (field, column) in &label.fields {
+        texts.push((field.id, codec::decode(rows.get(row, *column), &field.ty)?.to_text(&field.ty)));
+    }
+    for link in label.links.iter().filter(|link| !matches!(rows.get(row, link.id), Cell::Null)) {
+        texts.push((link.lookup, title(&link.label, rows, row)?));
+    }
+    let text_of = |id| texts.iter().find(|(field, _)| *field == id).map(|(_, text)| text.clone());
+    Ok(label.object.title.render(&|id| text_of(id).unwrap_or_default()))
 }
 
 /// The common kinds go from the cell to the bytes with no value in between.

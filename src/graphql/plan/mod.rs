@@ -4,6 +4,7 @@
 mod arguments;
 mod cache;
 mod introspection;
+mod label;
 mod parse;
 mod select;
 mod size;
@@ -18,6 +19,7 @@ use async_graphql::Pos;
 
 pub(super) use arguments::Arguments;
 pub(super) use cache::{Plans, Prepared};
+pub(super) use label::Label;
 use variables::Variables;
 
 use super::schema::{Effect, Resolver};
@@ -68,7 +70,7 @@ pub(super) enum Work {
 pub(super) enum Cell {
     Field(Arc<Field>, usize),
     Version(usize),
-    Label(Arc<Object>, Vec<(Arc<Field>, usize)>),
+    Label(Label),
     Values(Vec<(Arc<Field>, usize)>),
     Can { update: usize, delete: usize },
 }

@@ -261,11 +261,7 @@ impl<'a> Planner<'a> {
                 update: fetch.column(Column::Can(Action::Update)),
                 delete: fetch.column(Column::Can(Action::Delete)),
             },
-            Resolver::Label => {
-                let parts = object.title.fields();
-                let fields = object.fields.values().filter(|field| parts.contains(&field.id));
-                Cell::Label(object.clone(), fetch.fields(fields.filter(readable)))
-            }
+            Resolver::Label => Cell::Label(fetch.label(self.shape)),
             Resolver::Values => {
                 self.steps += object.fields.len() / 16;
                 Cell::Values(fetch.fields(object.fields.values().filter(readable)))
@@ -308,7 +304,7 @@ impl<'a> Planner<'a> {
 
 impl Fetch {
     /// Where `column` is in the result, adding it if it is new. The id is always first.
-    fn column(&mut self, column: Column) -> usize {
+    pub(super) fn column(&mut self, column: Column) -> usize {
         if column == Column::Field(FieldId::ID) {
             return 0;
         }

@@ -57,6 +57,7 @@ pub(crate) async fn row(
     for column in columns {
         list.push(match *column {
             Column::Field(field) => sql.field(source, object.field(field)?)?,
+            Column::Linked { lookup, target, field } => sql.linked(source, lookup, target, field)?,
             Column::Version => sql.param(Param::Int(record.version)),
             Column::Can(action) => {
                 format!("({}) IS TRUE", sql.rule(source, caller.shape.rows(object.id, action))?)

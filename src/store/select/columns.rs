@@ -17,6 +17,7 @@ pub(super) fn select_list<'a>(sql: &mut Sql<'a>, scan: &Scan<'a>, columns: &[Col
         list += ", ";
         list += &match *column {
             Column::Field(field) => sql.field(source, source.object.field(field)?)?,
+            Column::Linked { lookup, target, field } => sql.linked(source, lookup, target, field)?,
             Column::Version => format!("{alias}.version"),
             Column::Can(action) => {
                 format!("({}) IS TRUE", sql.rule(source, sql.caller.shape.rows(source.object.id, action))?)

@@ -4,7 +4,7 @@ use super::{Place, Scan, Source, Sql, Use};
 use crate::error::Result;
 use crate::metadata::{Field, Relation, RelationKind};
 use crate::store::{Dialect, Filter};
-use crate::value::ObjectId;
+use crate::value::{FieldId, ObjectId};
 
 impl<'a> Sql<'a> {
     /// Whether the record's `lookup` holds `id`, in a form that its index can serve.
@@ -56,6 +56,23 @@ impl<'a> Sql<'a> {
 
     pub(super) fn scan_of(&mut self, object: ObjectId) -> Result<Scan<'a>> {
         self.scan(self.caller.registry().object(object)?)
+    }
+
+    /// A field of the `target` record that a lookup of `source` points at, under the caller's grants.
+    pub fn linked(
+        &mut self,
+        source: Source<'a>,
+        lookup: FieldId,
+        target: ObjectId,
+        field: FieldId,
+    ) -> Result<String> {
+        let id = self.field(source, source.object.field(lookup)?)?;
+        let scan = self.scan_of(target)?;
+        let value = self.field(scan.source, scan.source.object.field(field)?)?;
+        Ok(format!(
+            "(SELECT {value} FROM {} WHERE {} AND {}.id = {id})",
+            scan.table, scan.visible, scan.alias
+        ))
     }
 
     /// `comparison` is an operator with its right side.

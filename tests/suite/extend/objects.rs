@@ -31,15 +31,13 @@ async fn an_object_has_the_whole_api_and_survives_renames() {
         json!({ "name": "busy", "type": "formula", "formula": "COUNT(project WHERE account_id = _id)" }),
     )
     .await;
-    let account =
-        &create(&owner, "Account", json!([{ "name": "A", "projects": { "create": [{ "code": "x" }] } }]))
-            .await[0];
+    create(&owner, "Account", json!([{ "name": "A", "projects": { "create": [{ "code": "x" }] } }])).await;
     assert_eq!(column(&owner, "projects", "loud").await, json!(["X!"]));
 
     owner.data(UPDATE_OBJECT, json!({ "name": "project", "input": { "name": "job" } })).await;
     update(&owner, "job.code", json!({ "name": "key" })).await;
     assert!(!has_field(&owner, "projects", "id").await);
-    assert_eq!(column(&owner, r#"jobs(search: "x")"#, "_label").await, json!([format!("X: {account}")]));
+    assert_eq!(column(&owner, r#"jobs(search: "x")"#, "_label").await, json!(["X: A"]));
     assert_eq!(column(&owner, "accounts", "busy").await, json!([1]));
     assert_eq!(
         column(&owner, "accounts", "jobs { nodes { key } }").await,

@@ -1,6 +1,7 @@
 //! What each field type accepts, what it stores, and how titles are made.
 
 use super::{described, each};
+use crate::extend::{column, create};
 use crate::support::{App, Client, Json, TestClock, json};
 
 const THING: &str = r#"
@@ -149,6 +150,39 @@ async fn a_title_comes_from_the_label_expression_or_the_likeliest_field() {
     let created = app.owner().data(mutation, json!({})).await;
     let labels = ["a", "b", "c", "d"].map(|key| created[key]["_label"].as_str().unwrap());
     assert_eq!(labels, ["STRASSE Élan <straße>", "yes", "yes", created["d"]["id"].as_str().unwrap()]);
+}
+
+#[tokio::test]
+async fn a_lookup_in_a_title_gives_what_the_caller_can_read_of_its_records_title() {
+    let objects = r#"
+- name: firm
+  labelExpression: "{{ name }} {{ worth }} {{ parent }}"
+  fields: { name: { type: text }, worth: { type: currency }, parent: { type: lookup, referenceTo: firm } }
+- { name: bill, labelExpression: "Bill {{ number }}", fields: { number: { type: autonumber } } }
+- name: memo
+  labelExpression: "[{{ about | UPPER }}]"
+  fields: { about: { type: lookup, referenceTo: [firm, bill] } }
+"#;
+    let roles = r#"
+- name: some
+  permissions:
+    - { object: memo, actions: read }
+    - { object: firm, actions: read, where: name = "Sub", hiddenFields: worth }
+- { name: blind, permissions: { object: "*", actions: read, hiddenFields: about } }
+"#;
+    let app = App::start(&[("all.object.yml", objects), ("all.role.yml", roles)]).await;
+    let owner = app.owner();
+    let top = &create(&owner, "Firm", json!([{ "name": "Top" }])).await[0];
+    let sub = &create(&owner, "Firm", json!([{ "name": "Sub", "worth": 2, "parentId": top }])).await[0];
+    let bill = &create(&owner, "Bill", json!([{}])).await[0];
+    create(&owner, "Memo", json!([{ "aboutId": top }, { "aboutId": sub }, { "aboutId": bill }, {}])).await;
+
+    assert_eq!(column(&owner, "firms", "_label").await, json!(["Top", "Sub 2.00 Top"]));
+    assert_eq!(column(&owner, "memos", "_label").await, json!(["[TOP]", "[SUB 2.00]", "[BILL 1]", "[]"]));
+    for (role, labels) in [("some", ["[]", "[SUB]", "[]", "[]"]), ("blind", ["[]"; 4])] {
+        let user = app.user(&format!("{role}@example.com"), &[role]).await;
+        assert_eq!(column(&user, "memos", "_label").await, json!(labels), "{role}");
+    }
 }
 
 #[tokio::test]
