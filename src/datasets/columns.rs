@@ -70,11 +70,11 @@ pub(super) fn survey(table: &Table, object: &Object, reading: &Reading) -> Resul
         }
         last = Some(row);
     }
-    let mut doubts = Vec::new();
+    let (has_own_ids, mut doubts) = (own_ids && !foreign_ids, Vec::new());
     for ((column, judge), name) in columns.iter_mut().zip(judges).zip(&table.columns) {
         if let Column::Field(field, style) = column {
             match judge.verdict(&field.ty, reading) {
-                Ok(judged) => *style = judged,
+                Ok(judged) => *style = Style { is_export: has_own_ids, ..judged },
                 Err(doubt) => doubts.push(format!("{}: column {name:?} is ambiguous: {doubt}", table.name)),
             }
         }
@@ -85,7 +85,7 @@ pub(super) fn survey(table: &Table, object: &Object, reading: &Reading) -> Resul
     if foreign_ids {
         notes.push("its ids are another system's, so they serve only for lookups to its own rows".to_owned());
     }
-    Ok(Survey { columns, rows, last, has_own_ids: own_ids && !foreign_ids, notes })
+    Ok(Survey { columns, rows, last, has_own_ids, notes })
 }
 
 fn name_columns(

@@ -10,6 +10,8 @@ use crate::value::{Json, Type};
 pub(in crate::datasets) struct Style {
     pub decimal: DecimalMark,
     pub date_order: DateOrder,
+    /// Whether the file is one of Plinth's exports.
+    pub is_export: bool,
 }
 
 /// What one cell says about its column.
@@ -68,12 +70,13 @@ impl Judge {
             ));
         }
         let judged = match self.other > self.usual {
-            true => Style { decimal: DecimalMark::Comma, date_order: DateOrder::Mdy },
+            true => Style { decimal: DecimalMark::Comma, date_order: DateOrder::Mdy, ..Style::default() },
             false => Style::default(),
         };
         Ok(Style {
             decimal: reading.decimal.unwrap_or(judged.decimal),
             date_order: reading.date_order.unwrap_or(judged.date_order),
+            ..judged
         })
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod guard;
 mod judge;
+mod location;
 mod moment;
 mod number;
 
@@ -9,7 +10,7 @@ pub(super) use judge::{Judge, Style};
 pub(super) use moment::Calendar;
 
 use super::table::{Raw, trim};
-use crate::metadata::Field;
+use crate::metadata::{Field, FieldKind};
 use crate::value::{Json, Type, Value, parse};
 
 const YES: &[&str] =
@@ -20,6 +21,15 @@ const NO: &[&str] = &["false", "no", "n", "f", "0", "off", "nein", "falsch", "no
 pub(super) fn read(raw: &Raw, field: &Field, style: Style, calendar: &Calendar) -> Result<Value, String> {
     let exact = |json: &Json| Value::from_json(json, &field.ty).map_err(|error| error.message().to_owned());
     let whole = raw.text();
+    let is_location = field.kind == FieldKind::Location;
+    // In an export, a JSON string is just what the record held.
+    let may_be_pair = matches!(raw, Raw::Text(_)) || !style.is_export;
+    if is_location
+        && may_be_pair
+        && let Some(place) = location::parse(guard::remove(&whole))
+    {
+        return Ok(Value::Json(place));
+    }
     let text = match (raw, &field.ty) {
         (Raw::Broken(_), _) => return Err("the cell holds a spreadsheet error".to_owned()),
         (Raw::Json(json @ Json::Null), _) | (Raw::Json(json), Type::Json) => return exact(json),
@@ -46,9 +56,10 @@ pub(super) fn read(raw: &Raw, field: &Field, style: Style, calendar: &Calendar) 
         Type::DateTime => calendar.instant(text, style.date_order).map(Value::DateTime),
         Type::MultiSelect(choices) if choices.find(text).is_some() => exact(&vec![text].into()),
         Type::MultiSelect(_) | Type::Tags => exact(&list(text).into()),
-        Type::Json => {
-            parse::typed(text.as_bytes()).map(Value::Json).map_err(|error| format!("expected JSON: {error}"))
-        }
+        Type::Json => parse::typed(text.as_bytes()).map(Value::Json).map_err(|error| match is_location {
+            true => "expected a latitude and a longitude such as 52.52, 13.405, or JSON".to_owned(),
+            false => format!("expected JSON: {error}"),
+        }),
     }
 }
 

@@ -169,3 +169,41 @@ async fn cells_that_fit_neither_their_column_nor_their_type_are_not_guessed_at()
         ],
     );
 }
+
+#[tokio::test]
+async fn a_location_is_a_latitude_and_a_longitude_or_json() {
+    let object = "{ name: shop, fields: { name: { type: text }, place: { type: location } } }";
+    let site = site(&[("shop.object.yml", object)]).await;
+    let cells = [
+        "-33.925, 18.424",
+        "-33.925,18.424",
+        "-33.925 18.424",
+        "(-33.925, +18.424)",
+        "-33,925; 18,424",
+        "-33,925, 18,424",
+        "-33,925 18,424",
+        "33.925° S, 18.424° E",
+        r#"{""latitude"":-33.925,""longitude"":18.424}"#,
+    ];
+    let file = |cells: &[&str]| {
+        cells
+            .iter()
+            .enumerate()
+            .fold("name,place\n".to_owned(), |file, (n, cell)| format!("{file}{n},\"{cell}\"\n"))
+    };
+    import(&site, "shop", "shops.csv", file(&cells), &[]).await.ok();
+    import(&site, "shop", "shops.yml", "- name: y\n  place: -33.925, 18.424", &[]).await.ok();
+    assert_eq!(rows(&site, "shop", "place").await, [r#"{"latitude":-33.925,"longitude":18.424}"#; 10]);
+
+    let bad = ["Cape Town", "33,9,18", "18.4 E, 33.9 S", "-33.9 S, 18.4 E", "118.4, 33.9"];
+    let report = import(&site, "shop", "bad.csv", file(&bad), &[]).await.failure();
+    mentions(&report, &["5 rows are bad", "such as 52.52, 13.405", "a latitude within ±90"]);
+
+    // A location may be any JSON, so a text that only looks like a pair must survive an export.
+    import(&site, "shop", "text.csv", file(&[r#"""1, 2"""#]), &[]).await.ok();
+    for format in ["csv", "jsonl"] {
+        let export = site.cli(&["export", "shop", "--format", format]).await.ok();
+        let again = import(&site, "shop", &format!("export.{format}"), export, &[]).await.ok();
+        mentions(&again, &["0 created, 0 updated, 10 skipped"]);
+    }
+}
