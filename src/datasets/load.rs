@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::identity::Identity;
 use crate::metadata::{Field, Files, Object};
 use crate::records::{Input, Intent, Records, Session};
-use crate::store::{Filter, Lock, LockMode};
+use crate::store::{Filter, Lock, LockMode, counters};
 use crate::value::{FieldId, ObjectId, RecordId};
 
 /// Told how many rows are done, and how many there are.
@@ -94,7 +94,11 @@ impl Load<'_> {
         }
         self.index_stored().await?;
         for (number, dataset) in job.datasets.iter().enumerate() {
-            self.planner.index(number, dataset)?;
+            // Before any row is written, or one with no number could be given that of a later row.
+            for (field, highest) in self.planner.index(number, dataset)? {
+                let Session { conn, caller, .. } = &self.session;
+                counters::reserve(conn, caller.tenant.id, (dataset.object.id, field), highest, 0).await?;
+            }
         }
 
         // Replaced records go first, to free their unique values, unless rows have yet to stop pointing at them.

@@ -1,5 +1,7 @@
 //! Decides what each row does, and turns its cells into an input for the pipeline. Needs no database.
 
+use std::collections::BTreeMap;
+
 use super::Mode;
 use super::cells::{self, Calendar};
 use super::columns::Column;
@@ -35,8 +37,11 @@ pub(super) struct Planned {
 
 impl Planner<'_> {
     /// Gives each new row its id, and files every row under the texts that lookups may hold.
-    pub fn index(&mut self, number: usize, dataset: &Dataset) -> Result<()> {
-        let object = dataset.object.id;
+    /// Returns the highest number that the rows write to each autonumber.
+    pub fn index(&mut self, number: usize, dataset: &Dataset) -> Result<BTreeMap<FieldId, i64>> {
+        let (object, mut highest) = (dataset.object.id, BTreeMap::new());
+        let autonumbers: Vec<_> =
+            dataset.fields().filter_map(|field| Some((field, field.autonumber.as_ref()?))).collect();
         let keyed = self.keys.of(object);
         for row in dataset.table.rows()? {
             let row = row?;
@@ -68,8 +73,15 @@ impl Planner<'_> {
             for field in &keyed.links {
                 self.keys.add_link(object, field, &dataset.value(&row, field, &self.calendar), entry)?;
             }
+            let is_written = entry.created == position || dataset.mode != Mode::Ignore;
+            for (field, format) in autonumbers.iter().filter(|_| is_written) {
+                let value = dataset.value(&row, field, &self.calendar);
+                if let Some(given) = value.as_text().and_then(|text| format.number_in(text)) {
+                    highest.entry(field.id).and_modify(|most| *most = given.max(*most)).or_insert(given);
+                }
+            }
         }
-        Ok(())
+        Ok(highest)
     }
 
     fn key_value(&self, dataset: &Dataset, row: &Row) -> Value {

@@ -133,6 +133,20 @@ async fn rows_set_readonly_fields_and_autonumbers_and_the_counter_moves_on() {
 }
 
 #[tokio::test]
+async fn a_row_with_no_number_never_takes_that_of_a_later_row() {
+    let datasets = "
+- { object: ticket, records: [{ name: A }, { name: B, number: T-002 }] }
+- { object: ticket, records: [{ name: C }, { name: D, number: T-001 }, { name: E, number: T-003 }] }
+- { object: ticket, mode: ignore, records: [{ name: B, number: T-500 }] }
+- { object: ticket, mode: update, records: [{ name: Absent, number: T-600 }] }";
+    let site = site(&[("app.dataset.yml", datasets)]).await;
+    site.cli(&["seed"]).await.ok();
+    site.cli(&["seed"]).await.ok();
+    super::import(&site, "ticket", "next.csv", "name\nF", &[]).await.ok();
+    assert_eq!(rows(&site, "ticket", "number").await, ["T-004", "T-002", "T-005", "T-001", "T-003", "T-006"]);
+}
+
+#[tokio::test]
 async fn a_bad_row_in_the_last_dataset_undoes_the_first() {
     let datasets = "
 - { object: deal, records: [{ name: Fine }] }
