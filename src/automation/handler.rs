@@ -1,6 +1,7 @@
 //! Handlers written in Rust, and the context that every handler is called with.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use futures_util::FutureExt;
@@ -63,6 +64,12 @@ pub(super) struct Effects {
     pub changes: JsonMap,
     /// An operation that failed may have written half of what it meant to, so its transaction must fail too.
     pub failure: Option<Error>,
+}
+
+impl fmt::Debug for HandlerContext {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HandlerContext").finish_non_exhaustive()
+    }
 }
 
 impl HandlerContext {

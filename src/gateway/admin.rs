@@ -1,5 +1,7 @@
 //! What whoever runs the gateway may do without a credential: make tenants and keys.
 
+use std::fmt;
+
 use super::Gateway;
 use crate::catalog::{DEFAULT_TENANT, TenantSettings};
 use crate::error::Result;
@@ -8,7 +10,15 @@ use crate::settings::Secret;
 
 /// What to set on a tenant. Whatever is left out stays as it is.
 #[derive(Clone, Default)]
+#[must_use]
 pub struct TenantOptions(TenantSettings);
+
+/// Leaves out `env`, whose values may be secrets.
+impl fmt::Debug for TenantOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TenantOptions").field("time_zone", &self.0.time_zone).finish_non_exhaustive()
+    }
+}
 
 impl TenantOptions {
     /// The IANA zone in which the tenant's days begin. A new tenant has UTC.
@@ -26,6 +36,7 @@ impl TenantOptions {
 
 /// Whom to make an API key for.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct NewKey {
     tenant: String,
     user: Enrolment,

@@ -1,5 +1,6 @@
 //! Describing a gateway: what it declares, and what it runs with.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -27,6 +28,12 @@ pub struct GatewayBuilder {
     /// The files that are part of the program.
     pub(super) embedded: Files,
     pub(super) handlers: Handlers,
+}
+
+impl fmt::Debug for GatewayBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GatewayBuilder").field("config", &self.config).finish_non_exhaustive()
+    }
 }
 
 impl Default for GatewayBuilder {
@@ -63,13 +70,13 @@ impl GatewayBuilder {
         self
     }
 
-    /// The source of the current time.
+    /// The source of the current time, instead of the operating system's clock.
     pub fn clock(mut self, clock: impl Clock) -> Self {
         self.clock = Arc::new(clock);
         self
     }
 
-    /// Declares an object, role, page or dashboard, beside those in the config folder.
+    /// Adds anything that [`declare`] builds, beside what the config folder has.
     pub fn declare(mut self, item: impl Into<declare::Item>) -> Self {
         item.into().add_to(&mut self.definitions);
         self

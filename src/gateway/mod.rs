@@ -6,6 +6,7 @@ mod assembly;
 mod builder;
 mod check;
 
+use std::fmt;
 use std::sync::Arc;
 
 use tokio_util::sync::CancellationToken;
@@ -20,7 +21,7 @@ use crate::graphql::{Engine, Feed, Request, Response, Services};
 use crate::settings::Settings;
 use crate::value::{Json, JsonMap};
 
-/// A gateway on one database. Clones share it.
+/// A gateway on one database. Clones share it, and dropping them does not stop it: call [`Self::shutdown`].
 #[derive(Clone)]
 pub struct Gateway {
     pub(crate) parts: Arc<Parts>,
@@ -39,6 +40,12 @@ pub(crate) struct Parts {
     _operations: Arc<dyn Operations>,
 }
 
+impl fmt::Debug for Gateway {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gateway").finish_non_exhaustive()
+    }
+}
+
 impl Gateway {
     /// Begins to describe a gateway.
     pub fn builder() -> GatewayBuilder {
@@ -50,7 +57,11 @@ impl Gateway {
         &self.parts.settings
     }
 
-    /// Runs a query or mutation as the holder of an API key or token, and returns the GraphQL response.
+    /// Runs a query or mutation as the holder of an API key or token, and returns the GraphQL response,
+    /// with any failure in its `errors`. `variables` is an object, or null for none.
+    ///
+    /// The caller's roles and the limits on an operation apply. The allow-list and the limits on the rate and
+    /// number of requests do not: those guard HTTP.
     pub async fn execute(&self, credential: &str, query: &str, variables: Json) -> Json {
         let Parts { services, engine, settings, .. } = &*self.parts;
         let id: Arc<str> = uuid::Uuid::now_v7().simple().to_string().into();

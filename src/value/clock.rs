@@ -18,7 +18,7 @@ impl dyn Clock {
 }
 
 /// The operating system's clock.
-pub struct SystemClock;
+pub(crate) struct SystemClock;
 
 impl Clock for SystemClock {
     fn now(&self) -> std::time::SystemTime {

@@ -16,7 +16,8 @@ use jiff::civil::{Date, Time};
 use rust_decimal::{Decimal, RoundingStrategy};
 
 pub(crate) use choices::{Choice, Choices};
-pub use clock::{Clock, SystemClock};
+pub use clock::Clock;
+pub(crate) use clock::SystemClock;
 pub(crate) use ids::{FieldId, Fingerprint, ObjectId, RecordId, TenantId};
 pub(crate) use json::excerpt;
 pub(crate) use names::{closest, loose, same_name, suggestion};

@@ -39,6 +39,7 @@ use super::{Definitions, WorkflowDef};
 
 /// Any one definition, as [`GatewayBuilder::declare`](crate::GatewayBuilder::declare) takes it.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Item(Kind);
 
 #[derive(Clone, Debug)]

@@ -56,7 +56,7 @@ impl FieldKind {
     }
 
     /// As files spell it, such as `masterDetail`.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         self.traits().name
     }
 }

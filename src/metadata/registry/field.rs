@@ -67,6 +67,7 @@ impl Field {
 #[non_exhaustive]
 pub enum FieldKind {
     /// A record's own id, which cannot be declared.
+    #[doc(hidden)]
     #[serde(skip_deserializing)]
     Id,
     /// A line of text.
