@@ -5,6 +5,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::dataset::{Dataset, declared_key, object_named, unique_fields};
 use super::{DatasetDef, Mode};
 use crate::error::Result;
@@ -70,7 +72,7 @@ pub(super) enum Key<'a> {
     Row(Position),
     /// A text that a lookup may hold.
     Link(ObjectId, FieldId, &'a str),
-    /// Any such text, in any letter case.
+    /// Any such text, in any letter case, and however its accents are encoded.
     Loose(ObjectId, &'a str),
     /// A stored record that a row is matched to, which `replace` leaves in place.
     Kept(RecordId),
@@ -96,7 +98,9 @@ impl Key<'_> {
             }
             Self::Row(position) => of(1, 0, 0, &position.0.to_le_bytes()),
             Self::Link(object, field, text) => of(2, object.0, field.0, text.as_bytes()),
-            Self::Loose(object, text) => of(3, object.0, 0, text.trim().to_lowercase().as_bytes()),
+            Self::Loose(object, text) => {
+                of(3, object.0, 0, text.trim().to_lowercase().nfc().collect::<String>().as_bytes())
+            }
             Self::Kept(id) => of(4, 0, 0, id.0.as_bytes()),
             Self::Unique(object, field, value) => {
                 of(5, object.0, field.id.0, comparable(field, value).as_bytes())

@@ -4,7 +4,7 @@ use super::dataset::Dataset;
 use super::load::{self, Job};
 use super::{DatasetDef, Environment, Loader, Mode, Summary, order};
 use crate::error::{Error, Result};
-use crate::metadata::Problems;
+use crate::metadata::{Problem, Problems};
 use crate::value::ObjectId;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +34,8 @@ impl Loader<'_> {
             }
         }
         let job = Job { datasets: &datasets, declared: &declared, reset: options.reset, dry_run: false };
-        load::run(self, job).await
+        let mut summary = load::run(self, job).await?;
+        summary.notes.extend(problems.iter().map(Problem::summary));
+        Ok(summary)
     }
 }

@@ -104,7 +104,8 @@ fn describe(wanted: &str) -> &str {
 fn without_source(message: &str) -> String {
     let quotes =
         |line: &str| line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with('|');
-    message.lines().filter(|line| !quotes(line)).collect::<Vec<_>>().join(": ")
+    let hint = if message.contains('\u{a0}') { "; the line has a no-break space" } else { "" };
+    message.lines().filter(|line| !quotes(line)).collect::<Vec<_>>().join(": ") + hint
 }
 
 /// The variables that name a setting, each with its key and value, the weakest first.

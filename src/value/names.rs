@@ -1,13 +1,17 @@
 //! Comparing names the way people write them.
 
-/// The form in which names are compared: without case, underscores or spaces, except a leading underscore.
+use unicode_normalization::UnicodeNormalization;
+
+/// The form in which names are compared: without case, underscores or spaces, except a leading underscore,
+/// and with each accent joined to its letter, since macOS may save the two apart.
 pub(crate) fn loose(name: &str) -> String {
-    significant(name).collect()
+    if name.is_ascii() { significant(name).collect() } else { significant(name).nfc().collect() }
 }
 
 /// Whether two names are equal in their [`loose`] form.
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    a == b || significant(a).eq(significant(b))
+    a == b
+        || if a.is_ascii() && b.is_ascii() { significant(a).eq(significant(b)) } else { loose(a) == loose(b) }
 }
 
 fn significant(name: &str) -> impl Iterator<Item = char> {

@@ -81,6 +81,9 @@ fn refusal(text: &str, order: DateOrder) -> String {
     match order {
         DateOrder::Dmy if parse(text, DateOrder::Mdy).is_some() => "its column is read with the day first",
         DateOrder::Mdy if parse(text, DateOrder::Dmy).is_some() => "its column is read with the month first",
+        _ if text.parse::<f64>().is_ok_and(|days| (10_000.0..100_000.0).contains(&days)) => {
+            "it looks like a spreadsheet's count of days; format the column as dates"
+        }
         _ => "expected a date that exists, such as 2026-03-14 or 14 March 2026",
     }
     .to_owned()

@@ -158,6 +158,9 @@ impl File {
                 )
                 .hint("save it as UTF-8");
         }
+        if text.trim().is_empty() {
+            problems.warning(&nowhere, format!("{path} is empty")).hint("delete it, if that is meant");
+        }
         Some(text)
     }
 

@@ -24,10 +24,16 @@ impl SyntaxError {
     pub fn hint(&self, text: &str) -> &'static str {
         let line = text.bytes().take(self.span.start).filter(|byte| *byte == b'\n').count();
         let near = || text.lines().skip(line.saturating_sub(1)).take(3);
+        // The parser reads such a comment as text, and stumbles only some lines later.
+        let is_comment = |line: &str| ["//", "/*"].iter().any(|mark| line.trim_start().starts_with(mark));
         if near().any(|line| line.trim_start_matches(' ').starts_with('\t')) {
             "indent with spaces, not tabs"
         } else if near().any(|line| line.contains('\u{a0}')) {
             "there is a no-break space on or beside this line; replace it with a plain one"
+        } else if text.lines().take(line + 1).any(is_comment) {
+            "JSON has no comments, and YAML's begin with `#`"
+        } else if near().any(|line| line.starts_with("```")) {
+            "remove the lines of backticks around the text"
         } else {
             "check the indentation, quotes and brackets here and on the line above"
         }

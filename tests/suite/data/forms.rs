@@ -207,3 +207,29 @@ async fn a_location_is_a_latitude_and_a_longitude_or_json() {
         mentions(&again, &["0 created, 0 updated, 10 skipped"]);
     }
 }
+
+#[tokio::test]
+async fn an_accent_saved_apart_from_its_letter_matches_columns_options_and_lookups() {
+    let object = "{ name: shop, fields: { name: { type: text }, state: { type: select, label: État, \
+        options: [Fermé] }, parent: { type: lookup, referenceTo: shop } } }";
+    let site = site(&[("shop.object.yml", object)]).await;
+    let file = "name,E\u{301}tat,parent\nCafé,Ferme\u{301},\nKiosk,,Cafe\u{301}";
+    import(&site, "shop", "shops.csv", file, &[]).await.ok();
+    let cafe = rows(&site, "shop", "id").await.remove(0);
+    assert_eq!(rows(&site, "shop", "state,parent").await, ["Fermé|-".to_owned(), format!("-|{cafe}")]);
+}
+
+#[tokio::test]
+async fn a_date_that_lost_its_format_is_named_as_one() {
+    let report = import(&site(&[]).await, "deal", "deals.csv", "name,closes\nA,46022", &[]).await.failure();
+    mentions(&report, &["format the column as dates"]);
+}
+
+#[tokio::test]
+async fn a_seed_says_when_it_guessed_a_datasets_code_page() {
+    let site = site(&[]).await;
+    let dataset = WINDOWS_1252.encode("{ object: deal, records: [{ name: Café Müller }] }").0;
+    std::fs::write(site.config().join("a.dataset.yml"), dataset).unwrap();
+    mentions(&site.cli(&["seed"]).await.stderr, &["a.dataset.yml is not UTF-8, and is read as windows-1252"]);
+    assert_eq!(rows(&site, "deal", "name").await, ["Café Müller"]);
+}

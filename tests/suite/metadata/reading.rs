@@ -166,3 +166,16 @@ fn deep_nesting_and_alias_bombs_are_refused() {
     );
     assert_mentions(&refusal(&[("a.object.yml", "&a [*a]")]), &["invalid YAML"]);
 }
+
+#[test]
+fn an_empty_file_a_foreign_comment_and_a_code_fence_are_named() {
+    assert_mentions(&warnings(&[("a.role.yml", "\n")]).concat(), &["a.role.yml is empty"]);
+    assert_mentions(
+        &refusal(&[("a.object.json", "// A\n{\n  \"name\": \"a\"\n}")]),
+        &["JSON has no comments"],
+    );
+    assert_mentions(
+        &refusal(&[("a.object.yml", "```yaml\nname: a\n```")]),
+        &["remove the lines of backticks"],
+    );
+}

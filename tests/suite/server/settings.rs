@@ -21,6 +21,7 @@ fn a_wrong_setting_is_named_and_its_value_is_not_repeated() {
         ("limits.page_size = -1", "`limits.page_size` must be a whole number"),
         ("limits.page_size = 0", "limits.page_size must be at least 1"),
         ("limits.value_depth = 101", "limits.value_depth must be at most 100"),
+        ("metrics =\u{a0}true", "the line has a no-break space"),
         ("listen = 'everywhere'", "`listen`"),
         ("\nsmtp_url = \"smtp://a:hunter2@mail", "line 2"),
         ("anonymous.role = 'reader'", "both a tenant and a role"),
