@@ -41,12 +41,13 @@ CREATE TABLE attribute_index (
     number_key {number_key},
     id_key {uuid},
     unique_key {unique_key},
+    signature bigint,
     PRIMARY KEY (tenant_id, object_id, field_id, record_id)
 );
-CREATE INDEX attribute_index_text ON attribute_index (tenant_id, object_id, field_id, text_key, record_id)
-    WHERE text_key IS NOT NULL;
-CREATE INDEX attribute_index_number ON attribute_index (tenant_id, object_id, field_id, number_key, record_id)
-    WHERE number_key IS NOT NULL;
+CREATE INDEX attribute_index_text
+    ON attribute_index (tenant_id, object_id, field_id, text_key, record_id, signature) WHERE text_key IS NOT NULL;
+CREATE INDEX attribute_index_number
+    ON attribute_index (tenant_id, object_id, field_id, number_key, record_id, signature) WHERE number_key IS NOT NULL;
 CREATE INDEX attribute_index_id ON attribute_index (tenant_id, object_id, field_id, id_key, record_id)
     WHERE id_key IS NOT NULL;
 CREATE UNIQUE INDEX attribute_index_unique ON attribute_index (tenant_id, object_id, field_id, unique_key)

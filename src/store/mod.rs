@@ -9,6 +9,7 @@ pub(crate) mod counters;
 pub(crate) mod ddl;
 pub(crate) mod documents;
 mod driver;
+pub(crate) mod entries;
 pub(crate) mod evaluate;
 mod functions;
 pub(crate) mod mirror;

@@ -107,6 +107,11 @@ impl Type {
         !matches!(self, Self::MultiSelect(_) | Self::Tags | Self::Json)
     }
 
+    /// Whether many records share each value, so that testing for one leaves many.
+    pub fn has_few_values(&self) -> bool {
+        matches!(self, Self::Bool | Self::Select(_))
+    }
+
     pub fn choices(&self) -> Option<&Arc<Choices>> {
         match self {
             Self::Select(choices) | Self::MultiSelect(choices) => Some(choices),

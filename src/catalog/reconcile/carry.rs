@@ -6,6 +6,7 @@ use super::{Breach, Step};
 use crate::access::Caller;
 use crate::metadata::{Field, Registry, Storage};
 use crate::records::{default_value, is_blank};
+use crate::store::mirror::signature::is_signed;
 use crate::value::{Choices, ObjectId, Type, Value, loose, round};
 
 /// Whether clients see the same type. A select's enum is the same whatever its options.
@@ -52,6 +53,12 @@ impl Step<'_> {
             || loses_targets
             || from.kind != to.kind
             || from.constraints != to.constraints
+    }
+
+    /// Whether some record now has a value that its signature lacks. Bits that are left over do no harm.
+    pub(super) fn outdates_signatures(&self) -> bool {
+        let unsigned = |from: &Field| !is_signed(from) || from.id != self.to.id;
+        is_signed(self.to) && (self.rewrites() || self.from.is_some_and(unsigned))
     }
 
     /// Whether records with no value get the default. A checkbox is never blank unless it was cleared.

@@ -14,7 +14,7 @@ use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Field, Object, Registry};
 use crate::store::values::Stored;
-use crate::store::{Conn, annexes, ddl, mirror, search};
+use crate::store::{Conn, annexes, ddl, entries, mirror, search};
 use crate::value::{FieldId, ObjectId};
 
 /// How many offending records a refusal shows.
@@ -138,6 +138,9 @@ impl<'a> Transition<'a> {
             for step in &steps {
                 self.reindex(*step).await?;
             }
+            if steps.iter().any(Step::outdates_signatures) {
+                mirror::sign(self.conn, self.caller.tenant.id, new).await?;
+            }
         }
         Ok(refusals)
     }
@@ -190,8 +193,7 @@ impl<'a> Transition<'a> {
     }
 
     async fn unindex(&self, object: ObjectId, field: Option<FieldId>) -> Result<()> {
-        mirror::clear(self.conn, self.caller.tenant.id, object, field).await?;
-        search::clear(self.conn, self.caller.tenant.id, object, field).await
+        entries::clear(self.conn, self.caller.tenant.id, object, field).await
     }
 
     async fn reindex(&self, step: Step<'_>) -> Result<()> {

@@ -5,11 +5,12 @@ use serde_json::json;
 use super::{fields, namespace, words};
 use crate::error::Result;
 use crate::metadata::{Field, FieldKind, Object, Table};
+use crate::store::entries::SideTable;
 use crate::store::sql::{stored, table};
-use crate::store::text::{among, bound, id_array};
+use crate::store::text::bound;
 use crate::store::write::Change;
 use crate::store::{Conn, Dialect, Param, Statement};
-use crate::value::{FieldId, Json, ObjectId, RecordId, TenantId};
+use crate::value::{Json, ObjectId, RecordId, TenantId};
 
 /// A longer text takes several rows, since a `tsvector` holds at most a megabyte.
 const TERMS_PER_ROW: usize = 2_000;
@@ -28,7 +29,13 @@ pub(in crate::store) fn maintain(conn: &Conn, tenant: TenantId, object: &Object,
             }
         }
         if !stale.is_empty() {
-            conn.defer(removal(conn.dialect(), tenant, object.id, Some(field.id), Some(&stale)));
+            conn.defer(SideTable::Search.removal(
+                conn.dialect(),
+                tenant,
+                object.id,
+                Some(field.id),
+                Some(&stale),
+            ));
         }
     }
     if !entries.rows.is_empty() {
@@ -38,8 +45,8 @@ pub(in crate::store) fn maintain(conn: &Conn, tenant: TenantId, object: &Object,
 
 /// Indexes the field again from the records; it has no entries if it is not searchable.
 pub(crate) async fn backfill(conn: &Conn, tenant: TenantId, object: &Object, field: &Field) -> Result<()> {
-    clear(conn, tenant, object.id, Some(field.id)).await?;
     let dialect = conn.dialect();
+    conn.execute(SideTable::Search.removal(dialect, tenant, object.id, Some(field.id), None)).await?;
     let mut after = fields(object).any(|indexed| indexed.id == field.id).then_some(RecordId::NONE);
     while let Some(last) = after.take() {
         let sql = format!(
@@ -62,36 +69,6 @@ pub(crate) async fn backfill(conn: &Conn, tenant: TenantId, object: &Object, fie
         }
     }
     Ok(())
-}
-
-/// Removes the entries of one field, or of a whole object.
-pub(crate) async fn clear(
-    conn: &Conn,
-    tenant: TenantId,
-    object: ObjectId,
-    field: Option<FieldId>,
-) -> Result<()> {
-    conn.execute(removal(conn.dialect(), tenant, object, field, None)).await.map(drop)
-}
-
-fn removal(
-    dialect: Dialect,
-    tenant: TenantId,
-    object: ObjectId,
-    field: Option<FieldId>,
-    records: Option<&[RecordId]>,
-) -> Statement {
-    let mut sql = "DELETE FROM search_index WHERE tenant_id = $1 AND object_id = $2".to_owned();
-    let mut params = vec![Param::Int(tenant.0), Param::Int(object.0.into())];
-    if let Some(field) = field {
-        params.push(Param::Int(field.0.into()));
-        sql += " AND field_id = $3";
-    }
-    if let Some(records) = records {
-        params.push(id_array(records));
-        sql += &format!(" AND {}", among(dialect, "record_id", &format!("${}", params.len())));
-    }
-    bound(dialect, &sql, params)
 }
 
 /// Rows on their way into the index, each as `[field, record, part, terms]`.

@@ -10,8 +10,8 @@ mod words;
 
 pub(crate) use duplicates::duplicates;
 pub(crate) use find::find;
+pub(crate) use index::backfill;
 pub(super) use index::maintain;
-pub(crate) use index::{backfill, clear};
 pub(super) use words::searched;
 
 use crate::metadata::{Field, Object};

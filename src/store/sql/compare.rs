@@ -2,7 +2,7 @@
 
 use rust_decimal::{Decimal, RoundingStrategy};
 
-use super::mirrored::{can_seek, has_few_values};
+use super::mirrored::can_seek;
 use super::pattern::prefix_range;
 use super::{Place, Source, Sql, Use, fold};
 use crate::error::Result;
@@ -56,7 +56,7 @@ impl<'a> Sql<'a> {
             let mut exact = sql.value_test(value, ty, test)?;
             if sql.dialect == Dialect::Postgres
                 && matches!(field.storage, Storage::Extra)
-                && has_few_values(ty)
+                && ty.has_few_values()
             {
                 // PostgreSQL guesses that one row in 200 matches, and of a test it cannot see into, half.
                 exact = format!("coalesce({exact}, FALSE)");

@@ -2,11 +2,17 @@
 //!
 //! A planner cannot tell how many rows one field has in that table, so the order of joins is decided here.
 
+use std::slice;
+
 use super::{Alias, Place, Scan, Source, Sql, table};
 use crate::error::Result;
 use crate::metadata::{Field, Object};
-use crate::store::{Dialect, Filter, Param, Test, mirror};
+use crate::store::mirror::{self, signature};
+use crate::store::{Dialect, Filter, Param, Test};
 use crate::value::{FieldId, Type};
+
+/// More would turn away few records, and SQLite bounds an expression's depth.
+const MAX_SIGNATURE_TESTS: usize = 4;
 
 /// A field's rows of `attribute_index`, each joined to its record.
 pub(in crate::store) struct MirrorScan {
@@ -52,6 +58,9 @@ impl<'a> Sql<'a> {
         for test in tests.take(2) {
             conditions.extend(self.key_test(&key, &field.ty, test)?);
         }
+        if signature::carries(field) {
+            conditions.extend(self.signature_tests(alias, object, filter));
+        }
         let records = match self.dialect {
             Dialect::Sqlite => format!("{} ON {row}.id = {id}", scan.table),
             // The offset keeps the subquery apart, which fixes the order as `CROSS JOIN` does on SQLite.
@@ -63,6 +72,21 @@ impl<'a> Sql<'a> {
         };
         let tables = format!("attribute_index {alias} CROSS JOIN {records}");
         Ok(MirrorScan { tables, condition: conditions.join(" AND "), key, id })
+    }
+
+    /// What a signature must hold if its record matches `filter`.
+    fn signature_tests(&mut self, alias: Alias, object: &Object, filter: &Filter) -> Vec<String> {
+        let masks = conjuncts(filter).into_iter().filter_map(|filter| {
+            let (id, values) = match filter {
+                Filter::Field(id, Test::Eq(value)) => (id, slice::from_ref(value)),
+                Filter::Field(id, Test::In(values)) => (id, values.as_slice()),
+                _ => return None,
+            };
+            let field = object.fields.get(id).filter(|field| signature::is_signed(field))?;
+            signature::masks(field.id, values)
+        });
+        let test = |mask| format!("({alias}.signature & {}) <> 0", self.param(Param::Int(mask)));
+        masks.take(MAX_SIGNATURE_TESTS).flatten().map(test).collect()
     }
 
     fn rows_of(&mut self, alias: Alias, object: &Object, field: &Field) -> String {
@@ -81,7 +105,7 @@ pub(in crate::store) fn is_selective(object: &Object, filter: &Filter, sorted: O
             let indexed = *id == FieldId::ID || field.indexed || field.unique || field.lookup.is_some();
             indexed
                 && sorted.is_none_or(|sorted| sorted.id != *id)
-                && !has_few_values(&field.ty)
+                && !field.ty.has_few_values()
                 && can_seek(&field.ty, test)
         }),
         Filter::Lookup { .. } | Filter::Search(_) => true,
@@ -107,10 +131,6 @@ pub(super) fn can_seek(ty: &Type, test: &Test) -> bool {
         Test::StartsWith(_) => true,
         _ => false,
     }
-}
-
-pub(super) fn has_few_values(ty: &Type) -> bool {
-    matches!(ty, Type::Bool | Type::Select(_))
 }
 
 /// The conditions that must each hold.

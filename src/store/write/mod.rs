@@ -10,8 +10,8 @@ pub(crate) use unique::{UniqueKey, holders};
 use super::{Conn, annexes, changes, mirror, search};
 use crate::access::Caller;
 use crate::error::Result;
-use crate::metadata::{Field, Object};
-use crate::value::{FieldId, Record, RecordId};
+use crate::metadata::Object;
+use crate::value::{FieldId, Record};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Change<'a> {
@@ -66,27 +66,8 @@ pub(crate) fn apply(conn: &Conn, caller: &Caller, object: &Object, changes: &[Ch
             annexes::forget(conn, tenant, &rows::ids(changes));
         }
     }
-    for field in object.fields.values().filter(|field| field.is_mirrored()) {
-        let old = holding(changes, field, Change::before);
-        if !old.is_empty() {
-            conn.defer(mirror::remove(dialect, tenant, object.id, field.id, &old));
-        }
-        let new = holding(changes, field, Change::after);
-        if !new.is_empty() {
-            conn.defer(mirror::copy(dialect, tenant, object, field, Some(&new)));
-        }
-    }
+    mirror::maintain(conn, tenant, object, changes);
     search::maintain(conn, tenant, object, changes);
     changes::log_changes(conn, caller, object, changes);
     Ok(())
-}
-
-/// The records in which the field changes, and has a value on one side of the change.
-fn holding<'a>(
-    changes: &[Change<'a>],
-    field: &Field,
-    side: fn(Change<'a>) -> Option<&'a Record>,
-) -> Vec<RecordId> {
-    let records = changes.iter().filter(|change| change.touches(field.id)).filter_map(|change| side(*change));
-    records.filter(|record| !record.get(field.id).is_null()).map(|record| record.id).collect()
 }

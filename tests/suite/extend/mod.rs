@@ -1,6 +1,7 @@
 //! What tenants add to the schema while the gateway runs.
 
 mod attributes;
+mod indexes;
 mod load;
 mod objects;
 mod options;
