@@ -43,7 +43,7 @@ impl Identity {
     }
 
     pub async fn rename_role(&self, session: &Session, from: &str, to: &str) -> Result<()> {
-        self.clear_role(session, to).await?;
+        self.access_changed(session);
         assignments::rename(&session.conn, session.caller.tenant.id, from, to).await
     }
 

@@ -136,19 +136,6 @@ async fn add_role(conn: &Conn, tenant: TenantId, role: &RoleDef) -> Result<()> {
     Ok(())
 }
 
-/// Moves the holders of a role to its new name.
-pub(crate) async fn rename_held_role(conn: &Conn, tenant: TenantId, from: &str, to: &str) -> Result<()> {
-    let params = vec![Param::Int(tenant.0), Param::Text(from.to_owned()), Param::Text(to.to_owned())];
-    for sql in [
-        "DELETE FROM actor_roles WHERE tenant_id = $1 AND role = $3",
-        "UPDATE actor_roles SET role = $3 WHERE tenant_id = $1 AND role = $2",
-        "UPDATE tenants SET access_version = access_version + 1 WHERE id = $1",
-    ] {
-        conn.execute(bound(conn.dialect(), sql, params.clone())).await?;
-    }
-    Ok(())
-}
-
 fn parse<T: DeserializeOwned>(document: &str) -> Result<T> {
     serde_json::from_str(document).map_err(|error| Error::internal(format_args!("stored metadata: {error}")))
 }

@@ -3,13 +3,11 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
+use super::counters::{self, SECRET};
 use super::text::bound;
-use super::{Conn, Param, counters};
+use super::{Conn, Param};
 use crate::error::{Error, Result};
-use crate::value::{FieldId, Fingerprint, ObjectId, TenantId};
-
-/// A tenant's secret is two counters that start at random and never move. No object has the id 0.
-const SECRET: [(ObjectId, FieldId); 2] = [(ObjectId(0), FieldId(3)), (ObjectId(0), FieldId(4))];
+use crate::value::{Fingerprint, TenantId};
 
 /// What is counted. A token of one series is refused by the others.
 #[derive(Clone, Copy)]
@@ -33,12 +31,9 @@ impl Seal {
     }
 
     pub async fn load(conn: &Conn, tenant: TenantId, series: Series) -> Result<Self> {
-        let sql = "SELECT value FROM counters WHERE tenant_id = $1 AND object_id = 0 AND field_id IN ($2, $3) \
-                   ORDER BY field_id";
-        let [first, second] = SECRET.map(|(_, field)| i64::from(field.0));
-        let params = [tenant.0, first, second].map(Param::Int).to_vec();
-        let rows = conn.query(bound(conn.dialect(), sql, params)).await?;
-        let secret = rows.get(0, 0).as_int().zip(rows.get(1, 0).as_int());
+        let sql = format!("SELECT {}", SECRET.map(counters::value).join(", "));
+        let rows = conn.query(bound(conn.dialect(), &sql, vec![Param::Int(tenant.0)])).await?;
+        let secret = rows.get(0, 0).as_int().zip(rows.get(0, 1).as_int());
         let (high, low) = secret.ok_or_else(|| Error::internal("a tenant has no secret"))?;
         Ok(Self(Fingerprint::of([high, low, series as i64].map(i64::to_be_bytes))))
     }

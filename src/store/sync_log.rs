@@ -25,6 +25,23 @@ pub(crate) enum Kind {
     Stopped,
 }
 
+impl Kind {
+    /// As it is stored, and as clients see it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Added => "added",
+            Self::Changed => "changed",
+            Self::Renamed => "renamed",
+            Self::Demoted => "demoted",
+            Self::Promoted => "promoted",
+            Self::Adopted => "adopted",
+            Self::Deleted => "deleted",
+            Self::Migrated => "migrated",
+            Self::Stopped => "stopped",
+        }
+    }
+}
+
 /// One thing that a sync does.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
@@ -53,7 +70,7 @@ pub(crate) async fn append(conn: &Conn, entries: &[Entry], now: Timestamp) -> Re
         tenant_id: Set(entry.tenant.as_ref().map(|(id, _)| id.0)),
         object: Set(entry.object.clone()),
         version: Set(entry.version.map(i64::from)),
-        kind: Set(format!("{:?}", entry.kind).to_lowercase()),
+        kind: Set(entry.kind.name().to_owned()),
         message: Set(entry.message.clone()),
         created_at: Set(now.as_microsecond()),
         ..ActiveModel::default()

@@ -15,7 +15,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::Registry;
 use crate::store::changes::{self, Event, Subject};
 use crate::store::sync_log::{self, Entry};
-use crate::store::{Channel, Conn, Lock, LockMode, ddl, documents, tenants};
+use crate::store::{Channel, Conn, Lock, LockMode, access, ddl, documents, tenants};
 use crate::value::{Json, TenantId};
 
 impl Sync<'_> {
@@ -89,7 +89,8 @@ impl Sync<'_> {
             documents::save_own(conn, id, &before.own, &follower.own).await?;
         }
         for (from, to) in &follower.renamed_roles {
-            documents::rename_held_role(conn, id, from, to).await?;
+            access::bump(conn, id);
+            access::assignments::rename(conn, id, from, to).await?;
         }
         tenants::bump(conn, id).await?;
         audit(conn, &caller, &self.plan.changes.entries.iter().chain(&follower.entries).collect::<Vec<_>>());

@@ -41,7 +41,7 @@ impl Session {
                     at: entry.at,
                     actor: entry.actor,
                     kind: ChangeKind::of(entry),
-                    object: subject.name(),
+                    object: subject.name().to_owned(),
                     key: key.clone(),
                     fields: if in_full { differences(entry) } else { Vec::new() },
                 });

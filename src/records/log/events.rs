@@ -6,7 +6,8 @@ use super::{ChangeKind, differences};
 use crate::error::Result;
 use crate::metadata::Object;
 use crate::records::{Found, Session};
-use crate::store::changes::{Entry, past};
+use crate::store::changes::Entry;
+use crate::store::select::in_memory;
 use crate::store::{Column, Filter};
 use crate::value::{Record, RecordId};
 
@@ -77,7 +78,7 @@ impl Session {
         ids: &[RecordId],
     ) -> Result<Option<Found>> {
         let Some(record) = self.past.as_ref().filter(|record| ids == [record.id]) else { return Ok(None) };
-        let rows = past::row(&self.conn, &self.caller, object, record, columns).await?;
+        let rows = in_memory::row(&self.conn, &self.caller, object, record, columns).await?;
         Ok(Some(Found { positions: vec![(!rows.is_empty()).then_some(0)], rows: Arc::new(rows) }))
     }
 }

@@ -4,7 +4,7 @@ use crate::access::{Rule, Shape};
 use crate::error::Result;
 use crate::metadata::{Action, Object};
 use crate::records::Session;
-use crate::store::changes::past;
+use crate::store::select::in_memory;
 use crate::value::{Record, Value};
 
 /// The conditions on which reading an object's rows and cells depends.
@@ -47,7 +47,7 @@ impl Session {
     pub(super) async fn hide(&self, object: &Object, states: &mut [Option<Record>]) -> Result<()> {
         let sight = Sight::new(&self.caller.shape, object);
         let records: Vec<&Record> = states.iter().flatten().collect();
-        let answers = past::judge(&self.conn, &self.caller, object, &records, &sight.rules).await?;
+        let answers = in_memory::judge(&self.conn, &self.caller, object, &records, &sight.rules).await?;
         for (state, answers) in states.iter_mut().filter(|state| state.is_some()).zip(answers) {
             *state = state.take().and_then(|record| sight.apply(record, &answers));
         }

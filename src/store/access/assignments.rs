@@ -37,7 +37,9 @@ pub(crate) async fn clear(conn: &Conn, tenant: TenantId, role: &str) -> Result<(
     Ok(())
 }
 
+/// Moves the holders of a role to its new name, which nobody else keeps.
 pub(crate) async fn rename(conn: &Conn, tenant: TenantId, from: &str, to: &str) -> Result<()> {
+    clear(conn, tenant, to).await?;
     let renamed = Entity::update_many().col_expr(Column::Role, Expr::value(to));
     renamed.filter(Column::TenantId.eq(tenant.0)).filter(Column::Role.eq(from)).exec(conn).await?;
     Ok(())

@@ -4,8 +4,8 @@ use jiff::Timestamp;
 use plinth_entity::identities;
 use sea_orm::{EntityTrait, IntoActiveModel};
 
-use super::statement;
 use crate::error::Result;
+use crate::store::text::bound;
 use crate::store::{Conn, Param, Rows};
 use crate::value::{RecordId, TenantId};
 
@@ -26,7 +26,7 @@ pub(crate) async fn of_key(conn: &Conn, hash: &[u8]) -> Result<Option<Holder>> {
         "SELECT c.tenant_id, c.actor_id, u.active, r.role, c.expires_at FROM api_keys c {USER_AND_ROLES} \
          WHERE c.hash = $1 AND c.revoked_at IS NULL"
     );
-    Ok(holder(&conn.query(statement(conn, &sql, vec![Param::Bytes(hash.to_vec())])).await?))
+    Ok(holder(&conn.query(bound(conn.dialect(), &sql, vec![Param::Bytes(hash.to_vec())])).await?))
 }
 
 pub(crate) async fn of_subject(
@@ -40,7 +40,7 @@ pub(crate) async fn of_subject(
          WHERE c.tenant_id = $1 AND c.issuer = $2 AND c.subject = $3"
     );
     let params = vec![Param::Int(tenant.0), Param::Text(issuer.into()), Param::Text(subject.into())];
-    Ok(holder(&conn.query(statement(conn, &sql, params)).await?))
+    Ok(holder(&conn.query(bound(conn.dialect(), &sql, params)).await?))
 }
 
 /// Fails with `CONFLICT` if the subject has a user already.

@@ -4,7 +4,8 @@ pub(crate) mod assignments;
 pub(crate) mod holders;
 pub(crate) mod keys;
 
-use super::{Conn, Dialect, Param, Statement};
+use super::text::bound;
+use super::{Conn, Param};
 use crate::error::{Error, Result};
 use crate::value::TenantId;
 
@@ -21,7 +22,7 @@ pub(crate) async fn guard(conn: &Conn, tenant: TenantId) -> Result<()> {
             "DELETE FROM {table} WHERE tenant_id = $1 \
              AND NOT EXISTS (SELECT 1 FROM users u WHERE u.tenant_id = $1 AND u.id = {table}.actor_id)"
         );
-        conn.defer(statement(conn, &sql, vec![Param::Int(tenant.0)]));
+        conn.defer(bound(conn.dialect(), &sql, vec![Param::Int(tenant.0)]));
     }
     Ok(())
 }
@@ -30,7 +31,7 @@ pub(crate) async fn guard(conn: &Conn, tenant: TenantId) -> Result<()> {
 /// access take turns, so that two of them cannot each count on the owner that the other removes.
 pub(crate) fn bump(conn: &Conn, tenant: TenantId) {
     let sql = "UPDATE tenants SET access_version = access_version + 1 WHERE id = $1";
-    conn.defer(statement(conn, sql, vec![Param::Int(tenant.0)]));
+    conn.defer(bound(conn.dialect(), sql, vec![Param::Int(tenant.0)]));
 }
 
 /// How many of those who hold the owner role are active users; none if nobody holds it.
@@ -39,16 +40,10 @@ pub(crate) async fn owners(conn: &Conn, tenant: TenantId) -> Result<Option<i64>>
                LEFT JOIN users u ON u.tenant_id = r.tenant_id AND u.id = r.actor_id AND u.active \
                WHERE r.tenant_id = $1 AND r.role = $2";
     let rows =
-        conn.query(statement(conn, sql, vec![Param::Int(tenant.0), Param::Text(OWNER.into())])).await?;
+        conn.query(bound(conn.dialect(), sql, vec![Param::Int(tenant.0), Param::Text(OWNER.into())])).await?;
     Ok(rows.get(0, 1).as_int().filter(|_| rows.get(0, 0).as_int() != Some(0)))
 }
 
 pub(crate) fn last_owner() -> Error {
     Error::conflict("The last owner cannot be removed; make another active user an owner first")
-}
-
-/// SQL that is the same in both dialects but for the mark of a parameter.
-fn statement(conn: &Conn, sql: &str, params: Vec<Param>) -> Statement {
-    let sql = if conn.dialect() == Dialect::Sqlite { sql.replace('$', "?") } else { sql.to_owned() };
-    Statement { sql, params }
 }

@@ -38,9 +38,18 @@ impl Subject {
         all.into_iter().find(|subject| subject.name() == name)
     }
 
-    /// What the log shows as the change's object.
-    pub fn name(self) -> String {
-        format!("sys_{}", heck::AsSnakeCase(format!("{self:?}")))
+    /// As it is stored, and as the log shows it for the change's object.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Role => "sys_role",
+            Self::RoleAssignment => "sys_role_assignment",
+            Self::ApiKey => "sys_api_key",
+            Self::Object => "sys_object",
+            Self::Attribute => "sys_attribute",
+            Self::View => "sys_view",
+            Self::Schema => "sys_schema",
+            Self::History => "sys_history",
+        }
     }
 }
 
@@ -71,7 +80,7 @@ pub(crate) fn log_event(
             Param::Int(at.as_microsecond()),
             optional_id(actor),
             optional_id(RecordId::parse(event.key)),
-            Param::Text(event.subject.name()),
+            Param::Text(event.subject.name().to_owned()),
             Param::Text(event.key.to_owned()),
             text(&event.before),
             text(&event.after),

@@ -6,7 +6,6 @@
 mod append;
 mod entry;
 mod image;
-pub(crate) mod past;
 mod positions;
 
 pub(crate) use append::*;

@@ -3,13 +3,10 @@
 use jiff::Timestamp;
 
 use crate::error::Result;
+use crate::store::counters::{self, EXPIRED, NEWEST};
 use crate::store::text::bound;
-use crate::store::{Conn, Database, Dialect, Param, counters};
-use crate::value::{FieldId, ObjectId, TenantId};
-
-/// The counters of the last position given, and of the last one dropped. No object has the id 0.
-const NEWEST: (ObjectId, FieldId) = (ObjectId(0), FieldId(1));
-const EXPIRED: (ObjectId, FieldId) = (ObjectId(0), FieldId(2));
+use crate::store::{Conn, Database, Dialect, Param};
+use crate::value::TenantId;
 
 /// The most entries that one transaction numbers or drops, so that it holds nobody up for long.
 const STEP: i64 = 5_000;
@@ -25,13 +22,8 @@ pub(crate) struct Ends {
 }
 
 pub(crate) async fn ends(conn: &Conn, tenant: TenantId) -> Result<Ends> {
-    let counter = |(object, field): (ObjectId, FieldId)| {
-        format!(
-            "(SELECT value FROM counters WHERE tenant_id = $1 AND object_id = {} AND field_id = {})",
-            object.0, field.0
-        )
-    };
-    let sql = format!("SELECT {}, {}, ({} LIMIT 1)", counter(NEWEST), counter(EXPIRED), unnumbered(conn));
+    let [newest, expired] = [NEWEST, EXPIRED].map(counters::value);
+    let sql = format!("SELECT {newest}, {expired}, ({} LIMIT 1)", unnumbered(conn));
     let rows = conn.query(bound(conn.dialect(), &sql, vec![Param::Int(tenant.0)])).await?;
     let [newest, expired, pending] = [0, 1, 2].map(|column| rows.get(0, column).as_int());
     Ok(Ends { newest: newest.unwrap_or(0), expired: expired.unwrap_or(0), pending: pending.is_some() })

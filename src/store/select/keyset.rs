@@ -43,8 +43,8 @@ pub(super) fn nulls_in_place(dialect: Dialect, key: &Key) -> bool {
 }
 
 /// All rows, in order.
-pub(super) fn everything(first: &Key) -> Vec<Range> {
-    let mut ranges = vec![Range { condition: first.is_set(), null: false }];
+pub(super) fn everything(dialect: Dialect, first: &Key) -> Vec<Range> {
+    let mut ranges = vec![Range { condition: first.is_set(dialect), null: false }];
     if first.nullable {
         let nulls = Range { condition: format!("{} IS NULL", first.sql), null: true };
         ranges.insert(usize::from(!first.nulls_first), nulls);
@@ -82,7 +82,7 @@ pub(super) fn past(dialect: Dialect, keys: &[Key], position: &Position, inclusiv
                 add(format!("{} IS NULL", key.sql), true);
             }
         } else if key.nulls_first {
-            add(key.is_set(), false);
+            add(key.is_set(dialect), false);
         }
         or_equal = "";
     }

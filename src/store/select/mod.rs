@@ -4,8 +4,8 @@ mod aggregate;
 mod columns;
 mod cursor;
 mod figure;
+pub(crate) mod in_memory;
 mod keyset;
-mod matches;
 mod page;
 mod records;
 mod walk;
@@ -13,7 +13,6 @@ mod walk;
 pub(crate) use aggregate::Aggregate;
 pub(crate) use columns::by_ids;
 pub(crate) use cursor::Cursors;
-pub(crate) use matches::matches;
 pub(crate) use page::{PageLayout, page};
 pub(crate) use records::{Lock, records};
 

@@ -38,7 +38,7 @@ pub(crate) fn page(
     let scan = sql.scan(object)?;
     let order = sql.order(&scan, request.order, matches!(parents, Parents::None))?;
 
-    let mut list = select_list(&mut sql, &scan, request.columns)?;
+    let mut list = select_list(&mut sql, scan.source, request.columns)?;
     let selected = if window.cursors || window.from_end { order.keys.as_slice() } else { &[] };
     list.extend(selected.iter().enumerate().map(|(index, key)| format!(", {} AS k{index}", key.sql)));
     let cursors = Cursors::new(object, request.order, &order.keys, 1 + request.columns.len());

@@ -3,8 +3,8 @@
 use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::metadata::{Action, Field, Object};
-use crate::store::sql::Sql;
-use crate::store::{Conn, Filter, Param, codec};
+use crate::store::sql::{Alias, Sql};
+use crate::store::{Conn, Dialect, Filter, Param, codec};
 use crate::value::{FieldId, Record, RecordId};
 
 /// How rows are held until the transaction ends. SQLite's one writer needs no locks.
@@ -17,6 +17,19 @@ pub(crate) enum Lock {
     Update,
     /// They cannot be changed, deleted or linked to.
     Delete,
+}
+
+impl Lock {
+    /// What ends a `SELECT` that takes this lock on the rows of `alias`.
+    pub(in crate::store) fn clause(self, dialect: Dialect, alias: Alias) -> String {
+        let strength = match (dialect, self) {
+            (Dialect::Sqlite, _) | (_, Self::None) => return String::new(),
+            (_, Self::Link) => "KEY SHARE",
+            (_, Self::Update) => "NO KEY UPDATE",
+            (_, Self::Delete) => "UPDATE",
+        };
+        format!(" FOR {strength} OF {alias}")
+    }
 }
 
 /// Up to `limit` matching records with ids past `after`, in id order, with every stored field that the caller
@@ -52,15 +65,7 @@ pub(crate) async fn records(
     if let Some(limit) = limit {
         text += &format!(" LIMIT {}", i64::try_from(limit).unwrap_or(i64::MAX));
     }
-    let strength = match lock {
-        Lock::None => None,
-        Lock::Link => Some("KEY SHARE"),
-        Lock::Update => Some("NO KEY UPDATE"),
-        Lock::Delete => Some("UPDATE"),
-    };
-    if let Some(strength) = sql.pick(None, strength) {
-        text += &format!(" FOR {strength} OF {alias}");
-    }
+    text += &lock.clause(conn.dialect(), alias);
 
     let rows = conn.query(sql.finish(text)).await?;
     let record = |row| {

@@ -79,17 +79,17 @@ impl Walk {
             purpose = Use::Check;
         }
         conditions.push(sql.filter_to(purpose, scan.source, request.filter)?);
-        conditions.extend(
-            end.map(|end| keyset::union(&keyset::past(dialect, &keyset::reversed(&keys), &end, false))),
-        );
         conditions.retain(|condition| condition != "TRUE");
         let conditions = conditions.join(" AND ");
+        let end = end.map(|end| keyset::union(&keyset::past(dialect, &keyset::reversed(&keys), &end, false)));
+        let end = end.map(|end| format!(" AND {end}")).unwrap_or_default();
 
-        let rows = format!("{}{} WHERE {conditions}", scan.table, order.joins);
+        let rows = format!("{}{} WHERE {conditions}{end}", scan.table, order.joins);
         let table = Path { rows, keys, start };
         let mirror = mirrored.map(|field| -> Result<Path> {
-            let MirrorScan { tables, condition, key, id } = sql.mirror_scan(scan, field, request.filter)?;
-            let rows = format!("{tables}{} WHERE {condition} AND {conditions}", order.joins);
+            let MirrorScan { tables, condition, key, id } =
+                sql.mirror_scan(scan, field, request.filter, &conditions)?;
+            let rows = format!("{tables}{} WHERE {condition}{end}", order.joins);
             let mut path = Path { rows, ..table.clone() };
             if let [first, .., last] = path.keys.as_mut_slice() {
                 (first.sql, last.sql) = (key, id);
@@ -109,7 +109,7 @@ impl Walk {
         let ranges = self.seeks(false, |keys, start| match (start, keys.first()) {
             (Some(start), _) => keyset::past(self.dialect, keys, start, false),
             (None, Some(first)) if self.mirror.is_some() || !keyset::nulls_in_place(self.dialect, first) => {
-                keyset::everything(first)
+                keyset::everything(self.dialect, first)
             }
             (None, _) => Vec::new(),
         });

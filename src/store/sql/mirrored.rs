@@ -4,7 +4,7 @@
 
 use std::slice;
 
-use super::{Alias, Place, Scan, Source, Sql, table};
+use super::{Alias, Place, Scan, Source, Sql};
 use crate::error::Result;
 use crate::metadata::{Field, Object};
 use crate::store::mirror::{self, signature};
@@ -18,7 +18,7 @@ const MAX_SIGNATURE_TESTS: usize = 4;
 pub(in crate::store) struct MirrorScan {
     /// For `FROM`.
     pub tables: String,
-    /// For `WHERE`, beside the scan's own.
+    /// For `WHERE`.
     pub condition: String,
     /// The columns that the index is ordered by.
     pub key: String,
@@ -44,8 +44,15 @@ impl<'a> Sql<'a> {
         }))
     }
 
-    /// Reaches the scan's records in the order of `field`, within the bounds that `filter` sets on it.
-    pub fn mirror_scan(&mut self, scan: &Scan<'a>, field: &Field, filter: &Filter) -> Result<MirrorScan> {
+    /// Reaches the scan's records that are `wanted`, in the order of `field`. `filter` only narrows the walk, so
+    /// `wanted` must hold both it and the scan's own condition.
+    pub fn mirror_scan(
+        &mut self,
+        scan: &Scan<'a>,
+        field: &Field,
+        filter: &Filter,
+        wanted: &str,
+    ) -> Result<MirrorScan> {
         let (alias, row, object) = (self.alias(), scan.alias, scan.source.object);
         let (key, id) = (format!("{alias}.{}", mirror::column(&field.ty)), format!("{alias}.record_id"));
         // The index is partial, and a row comparison does not show the planner that it applies.
@@ -54,21 +61,18 @@ impl<'a> Sql<'a> {
             Filter::Field(tested, test) if *tested == field.id => Some(test),
             _ => None,
         });
-        // A range has two ends. The filter itself is still checked on each record.
+        // A range has two ends.
         for test in tests.take(2) {
             conditions.extend(self.key_test(&key, &field.ty, test)?);
         }
         if signature::carries(field) {
             conditions.extend(self.signature_tests(alias, object, filter));
         }
+        let (table, chosen) = (&scan.table, format!("{row}.id = {id} AND {wanted}"));
         let records = match self.dialect {
-            Dialect::Sqlite => format!("{} ON {row}.id = {id}", scan.table),
+            Dialect::Sqlite => format!("{table} ON {chosen}"),
             // The offset keeps the subquery apart, which fixes the order as `CROSS JOIN` does on SQLite.
-            Dialect::Postgres => format!(
-                "LATERAL (SELECT * FROM {} WHERE tenant_id = {} AND id = {id} OFFSET 0) {row}",
-                table(object),
-                self.tenant(),
-            ),
+            Dialect::Postgres => format!("LATERAL (SELECT * FROM {table} WHERE {chosen} OFFSET 0) {row}"),
         };
         let tables = format!("attribute_index {alias} CROSS JOIN {records}");
         Ok(MirrorScan { tables, condition: conditions.join(" AND "), key, id })

@@ -6,6 +6,7 @@
 mod compare;
 mod expr;
 mod filter;
+mod fragments;
 mod mirrored;
 mod order;
 mod pattern;
@@ -15,18 +16,16 @@ mod search;
 use std::fmt;
 
 pub(super) use filter::Use;
+pub(super) use fragments::{SHARED_TABLE, fold, join, stored, table, type_name};
 pub(super) use mirrored::{MirrorScan, is_selective};
 pub(super) use order::{Key, Order};
 pub(super) use search::Extent;
 
-use super::{Dialect, Param, SqlType, Statement, codec};
+use super::{Dialect, Param, Statement, codec};
 use crate::access::{Caller, Rule};
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Field, Object, Storage, Table};
 use crate::value::{Record, Type, Value};
-
-/// The table that runtime objects share.
-pub(super) const SHARED_TABLE: &str = "runtime_records";
 
 /// Both databases take 32,766 parameters. The rest are left for what surrounds a filter.
 const MAX_PARAMS: usize = 30_000;
@@ -235,71 +234,11 @@ impl<'a> Sql<'a> {
             Place::Memory(record) => self.param(Param::Uuid(record.id.0)),
         }
     }
-}
 
-/// Joins conditions with `AND` or `OR` as a balanced tree, since SQLite bounds an expression's depth.
-pub(super) fn join(parts: &[String], operator: &str) -> Option<String> {
-    if parts.len() > 8 {
-        let (left, right) = parts.split_at(parts.len() / 2);
-        return Some(format!("({} {operator} {})", join(left, operator)?, join(right, operator)?));
+    pub fn version(&mut self, source: Source<'a>) -> String {
+        match source.place {
+            Place::Row(alias) => format!("{alias}.version"),
+            Place::Memory(record) => self.param(Param::Int(record.version)),
+        }
     }
-    match parts {
-        [] => None,
-        [only] => Some(only.clone()),
-        _ => Some(format!("({})", parts.join(&format!(" {operator} ")))),
-    }
-}
-
-/// The quoted name of an object's table. Storage names hold only `a-z`, `0-9` and `_`.
-pub(super) fn table(object: &Object) -> String {
-    match &object.table {
-        Table::Own(name) => format!("\"{name}\""),
-        Table::Shared => SHARED_TABLE.to_owned(),
-    }
-}
-
-/// A stored field's value with no rule applied. `prefix` is an alias and a dot, or empty in DDL.
-pub(super) fn stored(dialect: Dialect, prefix: &str, field: &Field) -> String {
-    if let Storage::Column(name) = &field.storage {
-        return format!("{prefix}\"{name}\"");
-    }
-    let key = field.id.0;
-    match (dialect, codec::sql_type(&field.ty, dialect)) {
-        (Dialect::Sqlite, SqlType::Float) => format!("CAST({prefix}extra ->> '$.\"{key}\"' AS REAL)"),
-        (Dialect::Sqlite, _) => format!("({prefix}extra ->> '$.\"{key}\"')"),
-        (Dialect::Postgres, SqlType::Jsonb) => format!("({prefix}extra -> '{key}')"),
-        (Dialect::Postgres, SqlType::Text) => format!("({prefix}extra ->> '{key}')"),
-        (Dialect::Postgres, ty) => format!("({prefix}extra ->> '{key}')::{}", type_name(dialect, ty)),
-    }
-}
-
-/// Text in lower case, beyond ASCII too, ordered by code point. Indexes on text hold this expression.
-pub(super) fn fold(dialect: Dialect, text: &str) -> String {
-    let is_column = text.ends_with('"') && !text.contains(' ');
-    match dialect {
-        Dialect::Sqlite => format!("plinth_lower({text})"),
-        // ICU takes five times as long, so ASCII goes round it where naming the text again costs nothing.
-        Dialect::Postgres if is_column => format!(
-            "(CASE WHEN octet_length({text}) = length({text}) THEN lower({text} COLLATE \"C\") \
-             ELSE lower({text} COLLATE \"und-x-icu\") COLLATE \"C\" END)"
-        ),
-        Dialect::Postgres => format!("(lower(({text}) COLLATE \"und-x-icu\") COLLATE \"C\")"),
-    }
-}
-
-pub(super) fn type_name(dialect: Dialect, ty: SqlType) -> &'static str {
-    let (sqlite, postgres) = match ty {
-        SqlType::Bool => ("integer", "boolean"),
-        SqlType::Int => ("integer", "bigint"),
-        SqlType::Float => ("real", "double precision"),
-        SqlType::Numeric => ("text", "numeric"),
-        SqlType::Text => ("text", "text"),
-        SqlType::Date => ("text", "date"),
-        SqlType::Time => ("text", "time"),
-        SqlType::Timestamp => ("integer", "timestamptz"),
-        SqlType::Uuid => ("text", "uuid"),
-        SqlType::Jsonb => ("text", "jsonb"),
-        SqlType::Bytes => ("blob", "bytea"),
-    };
-    if dialect == Dialect::Sqlite { sqlite } else { postgres }
 }

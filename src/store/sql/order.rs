@@ -27,8 +27,9 @@ pub(in crate::store) struct Key {
 
 impl Key {
     /// True where the key is not null. SQLite seeks past the nulls of folded text only with a comparison.
-    pub fn is_set(&self) -> String {
-        format!("{} {}", self.sql, if self.ty == Type::Text { ">= ''" } else { "IS NOT NULL" })
+    pub fn is_set(&self, dialect: Dialect) -> String {
+        let compared = dialect == Dialect::Sqlite && self.ty == Type::Text;
+        format!("{} {}", self.sql, if compared { ">= ''" } else { "IS NOT NULL" })
     }
 }
 

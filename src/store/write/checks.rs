@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::access::{Caller, Rule};
 use crate::error::Result;
 use crate::metadata::{Action, Object};
+use crate::store::select::Lock;
 use crate::store::sql::{Place, Source, Sql, table};
 use crate::store::text::one_of;
 use crate::store::{Conn, Filter, Rows};
@@ -43,7 +44,7 @@ pub(crate) async fn linkable(
     let scan = sql.scan(object)?;
     let id = format!("{}.id", scan.alias);
     let chosen = one_of(conn.dialect(), &id, ids, |ids| sql.param(ids));
-    let lock = sql.pick(String::new(), format!(" FOR KEY SHARE OF {}", scan.alias));
+    let lock = Lock::Link.clause(conn.dialect(), scan.alias);
     let text = format!("SELECT {id} FROM {} WHERE {} AND {chosen}{lock}", scan.table, scan.visible);
     Ok(ids_in(&conn.query(sql.finish(text)).await?).collect())
 }
@@ -63,8 +64,8 @@ pub(crate) async fn matching(
     let alias = scan.alias;
     let matches = sql.filter(scan.source, filter)?;
     let allowed = sql.rule(scan.source, caller.shape.rows(object.id, action))?;
-    let strength = if action == Action::Delete { "UPDATE" } else { "NO KEY UPDATE" };
-    let lock = sql.pick(String::new(), format!(" FOR {strength} OF {alias}"));
+    let lock = if action == Action::Delete { Lock::Delete } else { Lock::Update };
+    let lock = lock.clause(conn.dialect(), alias);
     let text = format!(
         "SELECT {alias}.id FROM {} WHERE {} AND {matches} AND {allowed} ORDER BY {alias}.id LIMIT {limit}{lock}",
         scan.table, scan.visible

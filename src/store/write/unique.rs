@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::metadata::{Field, FieldKind, Object, Storage, Table};
+use crate::store::ddl::unique_sets;
 use crate::store::sql::{fold, stored, table};
 use crate::store::text::{Given, bound, push};
 use crate::store::{Conn, Param, SqlType, codec, mirror};
@@ -15,13 +16,8 @@ pub(crate) struct UniqueKey<'a> {
 impl<'a> UniqueKey<'a> {
     pub fn all(object: &'a Object) -> Vec<Self> {
         let field = |id: &FieldId| object.fields.get(id).map(|field| &**field);
-        let single = object.fields.values().filter(|field| field.unique && !field.id.is_built_in());
-        let declared = object.indexes.iter().filter(|index| index.unique);
-        single
-            .map(|field| vec![&**field])
-            .chain(declared.filter_map(|index| index.fields.iter().map(field).collect::<Option<Vec<_>>>()))
-            .map(|fields| Self { fields })
-            .collect()
+        let key = |set: Vec<FieldId>| Some(Self { fields: set.iter().map(field).collect::<Option<_>>()? });
+        unique_sets(object).into_iter().filter_map(key).collect()
     }
 
     /// The record's values in a form that is equal when they conflict.
