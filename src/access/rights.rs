@@ -50,6 +50,12 @@ impl Rights {
         right.map_or(&Rule::Never, |right| right.narrower.get(&field).unwrap_or(&Rule::Always))
     }
 
+    /// Roughly its memory. A map has up to twice the room that it uses.
+    pub fn bytes(&self) -> usize {
+        let right = |right: &Right| size_of::<Right>() + right.narrower.len() * size_of::<(FieldId, Rule)>();
+        2 * self.0.values().map(right).sum::<usize>()
+    }
+
     fn narrow(&mut self, object: ObjectId, field: FieldId, action: Action, rule: Rule) {
         if let Some(right) = self.0.get_mut(&(object, action)) {
             right.narrower.insert(field, rule);

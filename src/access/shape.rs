@@ -57,6 +57,11 @@ impl Shape {
         *self.fingerprint.get_or_init(|| Fingerprint::of([self.registry.fingerprint().0]))
     }
 
+    /// Roughly its memory, without the registry's.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.granted.as_ref().map_or(0, |granted| granted.rights.bytes())
+    }
+
     pub fn is_system(&self) -> bool {
         self.granted.is_none()
     }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::cache::{Metadata, Snapshot};
+use super::cache::Metadata;
+use super::load::Snapshot;
 use super::reconcile::{Pass, Transition};
 use super::{Catalog, Change};
 use crate::access::{Caller, Tenant};

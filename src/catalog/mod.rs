@@ -3,6 +3,7 @@
 mod cache;
 mod declared;
 mod edit;
+mod load;
 mod reconcile;
 mod references;
 mod runtime;
@@ -51,7 +52,7 @@ impl Catalog {
     /// Serves what is stored. Call [`Self::sync`] first, unless the database is known to be synced.
     pub fn new(parts: Parts) -> Self {
         let Parts { database, settings, clock, prover } = parts;
-        let caches = cache::Caches::new(settings.cache.tenants);
+        let caches = cache::Caches::new(settings.cache.metadata_bytes);
         Self(Arc::new(Shared { database, settings, clock, prover, caches, audience: watch::Audience::new() }))
     }
 

@@ -174,6 +174,10 @@ impl Expr {
         }
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn as_literal(&self) -> Option<&Value> {
         match &self.kind {
             Kind::Literal(value) => Some(value),

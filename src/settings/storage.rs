@@ -72,8 +72,8 @@ pub struct ChangeSettings {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CacheSettings {
-    /// The tenants whose metadata is held.
-    pub tenants: u64,
+    /// The memory for what tenants have added, and for what their roles allow.
+    pub metadata_bytes: u64,
     /// The keys and tokens held once they are verified.
     pub credentials: u64,
     /// The text of automatic persisted queries held.
@@ -87,7 +87,7 @@ pub struct CacheSettings {
 impl Default for CacheSettings {
     fn default() -> Self {
         Self {
-            tenants: 10_000,
+            metadata_bytes: 64 << 20,
             credentials: 100_000,
             persisted_query_bytes: 16 << 20,
             schema_bytes: 64 << 20,

@@ -6,6 +6,7 @@ mod ids;
 mod json;
 mod names;
 pub(crate) mod parse;
+mod weight;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -21,6 +22,7 @@ pub(crate) use clock::SystemClock;
 pub(crate) use ids::{FieldId, Fingerprint, ObjectId, RecordId, TenantId};
 pub(crate) use json::excerpt;
 pub(crate) use names::{closest, loose, same_name, suggestion};
+pub(crate) use weight::weight;
 
 pub(crate) type Json = serde_json::Value;
 pub(crate) type JsonMap = serde_json::Map<String, Json>;

@@ -1,17 +1,27 @@
 //! Plans, kept under the content of their shape and the text of their operation.
 
-use std::sync::Arc;
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Weak};
 
 use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
+use tokio::sync::Semaphore;
 
 use super::{Plan, parse, select, switch_values};
 use crate::access::Shape;
 use crate::error::Error;
 use crate::graphql::response::Refusal;
 use crate::graphql::{Request, Schemas};
+use crate::metadata::Registry;
 use crate::settings::Settings;
 use crate::value::{Fingerprint, JsonMap};
+
+/// A plan with no fields, with its key and its place in the cache.
+const ENTRY_BYTES: usize = 800;
+
+/// How many plans are made between two sweeps for those whose registry is gone.
+const SWEEP_INTERVAL: usize = 256;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
@@ -20,6 +30,13 @@ struct Key {
     operation: Option<String>,
     /// None for an operation's first plan, which tells what its switches are.
     switches: Option<String>,
+}
+
+#[derive(Clone)]
+struct Kept {
+    plan: Arc<Plan>,
+    /// A plan holds objects of its registry, which its weight leaves out. So it must not long outlive that.
+    registry: Weak<Registry>,
 }
 
 /// A plan with one request's variables.
@@ -33,7 +50,10 @@ pub(in crate::graphql) struct Prepared {
 pub(in crate::graphql) struct Plans {
     schemas: Arc<Schemas>,
     settings: Arc<Settings>,
-    cache: Cache<Key, Arc<Plan>>,
+    cache: Cache<Key, Kept>,
+    made: AtomicUsize,
+    /// One for each processor. More at once would finish no sooner, and each may be building a schema.
+    turns: Arc<Semaphore>,
 }
 
 impl Plans {
@@ -41,11 +61,12 @@ impl Plans {
         let cache = Cache::builder()
             .max_capacity(settings.cache.plan_bytes)
             .eviction_policy(EvictionPolicy::lru())
-            .weigher(|key: &Key, plan: &Arc<Plan>| {
-                u32::try_from(key.query.len() + plan.bytes).unwrap_or(u32::MAX)
+            .weigher(|key: &Key, kept: &Kept| {
+                u32::try_from(ENTRY_BYTES + key.query.len() + kept.plan.bytes).unwrap_or(u32::MAX)
             })
             .build();
-        Self { schemas, settings, cache }
+        let turns = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
+        Self { schemas, settings, cache, made: AtomicUsize::new(0), turns }
     }
 
     pub async fn prepare(&self, shape: &Arc<Shape>, request: &Request) -> Result<Prepared, Refusal> {
@@ -55,7 +76,7 @@ impl Plans {
             operation: request.operation_name.clone(),
             switches: None,
         };
-        if let Some(plan) = self.cache.get(&key) {
+        if let Some(Kept { plan, .. }) = self.cache.get(&key) {
             let variables = plan.variables.coerce(&request.variables, &self.settings.limits)?;
             let (switches, planned_for) = &plan.switches;
             let wanted = switch_values(switches, &variables);
@@ -63,13 +84,24 @@ impl Plans {
                 return Ok(Prepared { plan, variables });
             }
             key.switches = Some(wanted);
-            if let Some(plan) = self.cache.get(&key) {
+            if let Some(Kept { plan, .. }) = self.cache.get(&key) {
                 return Ok(Prepared { plan, variables });
             }
         }
         let prepared = self.plan(shape.clone(), request.clone()).await?;
-        self.cache.insert(key, prepared.plan.clone());
+        self.keep(key, Kept { plan: prepared.plan.clone(), registry: Arc::downgrade(shape.registry()) });
         Ok(prepared)
+    }
+
+    fn keep(&self, key: Key, kept: Kept) {
+        self.cache.insert(key, kept);
+        if self.made.fetch_add(1, Ordering::Relaxed).is_multiple_of(SWEEP_INTERVAL) {
+            for (key, _) in self.cache.iter().filter(|(_, kept)| kept.registry.strong_count() == 0) {
+                self.cache.invalidate(&*key);
+            }
+        }
+        self.cache.run_pending_tasks();
+        metrics::gauge!("plinth_cache_bytes", "cache" => "plans").set(self.cache.weighted_size() as f64);
     }
 
     /// Runs off the async threads, since a large schema or operation takes milliseconds.
@@ -81,7 +113,11 @@ impl Plans {
             let document = parse::parse(&request.query, &settings.limits)?;
             select::plan(&*schemas.get(&shape)?, &shape, &settings, &document, &request)
         };
-        let traced = move || tracing::dispatcher::with_default(&subscriber, || span.in_scope(plan));
+        let turn = self.turns.clone().acquire_owned().await.map_err(Error::internal)?;
+        let traced = move || {
+            let _turn = turn;
+            tracing::dispatcher::with_default(&subscriber, || span.in_scope(plan))
+        };
         tokio::task::spawn_blocking(traced).await.map_err(Error::internal)?
     }
 }

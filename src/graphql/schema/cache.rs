@@ -9,7 +9,7 @@ use super::{Api, generate, type_system};
 use crate::access::Shape;
 use crate::error::Result;
 use crate::settings::Settings;
-use crate::value::Fingerprint;
+use crate::value::{Fingerprint, weight};
 
 pub(crate) struct Schemas {
     settings: Arc<Settings>,
@@ -19,12 +19,10 @@ pub(crate) struct Schemas {
 impl Schemas {
     pub fn new(settings: Arc<Settings>) -> Arc<Self> {
         let capacity = settings.cache.schema_bytes;
-        let heaviest = u32::try_from(capacity / 3).unwrap_or(u32::MAX);
         let cache = Cache::builder()
             .max_capacity(capacity)
             .eviction_policy(EvictionPolicy::lru())
-            // Even the largest schema is kept, or every new operation would rebuild it.
-            .weigher(move |_, api: &Arc<Api>| u32::try_from(api.bytes()).unwrap_or(u32::MAX).min(heaviest))
+            .weigher(move |_, api: &Arc<Api>| weight(api.bytes(), capacity))
             .build();
         Arc::new(Self { settings, cache })
     }
@@ -41,7 +39,7 @@ impl Schemas {
 
     /// Blocks while the schema is built, here or on another thread.
     pub(in crate::graphql) fn get(&self, shape: &Shape) -> Result<Arc<Api>> {
-        let build = || {
+        let build = || -> Result<_> {
             let types = generate(shape, &self.settings)?;
             let api = Api::new(&types)?;
             // Whatever metadata could break is refused above. The full check guards the generator itself, and
@@ -53,6 +51,14 @@ impl Schemas {
             metrics::counter!("plinth_schemas_built_total").increment(1);
             Ok(Arc::new(api))
         };
-        self.cache.try_get_with(shape.fingerprint(), build).map_err(Arc::unwrap_or_clone)
+        let entry = self.cache.entry(shape.fingerprint()).or_try_insert_with(build);
+        let entry = entry.map_err(Arc::unwrap_or_clone)?;
+        if entry.is_fresh() {
+            // Left to itself, the cache evicts only after dozens more have been put in.
+            self.cache.run_pending_tasks();
+            metrics::gauge!("plinth_cache_bytes", "cache" => "schemas")
+                .set(self.cache.weighted_size() as f64);
+        }
+        Ok(entry.into_value())
     }
 }

@@ -33,6 +33,9 @@ const KEPT_BYTES: u64 = 32 << 20;
 /// About what a kept stretch or one of its items costs beside its text.
 const OVERHEAD: usize = 256;
 
+/// The shapes of which it is remembered whether their events differ from one user to the next.
+const SHAPES: u64 = 10_000;
+
 /// Clones share it.
 #[derive(Clone)]
 pub(crate) struct Feed(Arc<Shared>);
@@ -64,14 +67,13 @@ pub(super) struct Stretch<Items> {
 
 impl Feed {
     pub fn new(engine: Engine, clock: Arc<dyn Clock>) -> Self {
-        let shapes = engine.services.records.settings.cache.tenants;
         Self(Arc::new(Shared {
             engine,
             clock,
             followed: Mutex::default(),
             entries: cache(|entry: &Entry| entry.bytes),
             rendered: cache(bytes::Bytes::len),
-            personal: moka::sync::Cache::new(shapes),
+            personal: moka::sync::Cache::new(SHAPES),
         }))
     }
 

@@ -10,6 +10,7 @@ mod page;
 mod role;
 mod schedule;
 mod title;
+mod weight;
 
 use std::sync::Arc;
 
