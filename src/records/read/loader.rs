@@ -45,7 +45,11 @@ pub(super) async fn load<L: Send>(
     let loader = Loader::new(Batch { conn, prepare, outcome: &mut outcome })
         .with_max_batch_size(usize::MAX)
         .with_yield_count(0);
-    let found = loader.try_load_many(ids.to_vec()).await;
+    // The loader hashes each key that it is given several times over, repeats too.
+    let mut distinct = ids.to_vec();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let found = loader.try_load_many(distinct).await;
     drop(loader);
     let Some((rows, layout)) = outcome.transpose()? else { return Ok(None) };
     let found = found.map_err(Error::internal)?;
@@ -65,11 +69,12 @@ impl<L> BatchFn<RecordId, Range<usize>> for Batch<'_, L> {
         let mut ids = ids.to_vec();
         // In order, neighbouring ids share index pages.
         ids.sort_unstable();
-        let mut ranges: HashMap<_, _> = ids.iter().map(|id| (*id, 0..0)).collect();
+        let mut ranges = vec![0..0; ids.len()];
         *self.outcome = Some(match (self.prepare)(&ids) {
             Ok(Keyed { statement, column, layout }) => self.conn.query(statement).await.map(|rows| {
                 for row in 0..rows.len() {
-                    if let Some(range) = rows.get(row, column).as_id().and_then(|id| ranges.get_mut(&id)) {
+                    let place = rows.get(row, column).as_id().and_then(|id| ids.binary_search(&id).ok());
+                    if let Some(range) = place.and_then(|place| ranges.get_mut(place)) {
                         *range = if range.end == 0 { row } else { range.start }..row + 1;
                     }
                 }
@@ -77,6 +82,6 @@ impl<L> BatchFn<RecordId, Range<usize>> for Batch<'_, L> {
             }),
             Err(error) => Err(error),
         });
-        ranges
+        ids.into_iter().zip(ranges).collect()
     }
 }
