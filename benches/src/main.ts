@@ -22,16 +22,16 @@ const onCrm = (measure: (crm: Crm) => Promise<void>) => async () => {
   await measure(await loaded);
 };
 
-// `create` adds rows, so it comes after everything that reads contacts.
+// `groups` rebuilds indexes and `create` adds rows, so they come after the other reads.
 const measurements = new Map([
   ["point", onCrm(againstPeer("point", 2))],
   ["list", onCrm(againstPeer("list", 4))],
   ["nested", onCrm(againstPeer("nested", 3))],
   ["ceiling", onCrm(ceiling)],
-  ["groups", onCrm(groups)],
   ["rule", onCrm(rowRule)],
   ["runtime", onCrm(runtimeAttributes)],
   ["pages", onCrm(pages)],
+  ["groups", onCrm(groups)],
   ["create", onCrm(againstPeer("create", 1))],
   ["memory", onCrm(memory)],
   ["subscribers", onCrm(subscribers)],

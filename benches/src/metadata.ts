@@ -2,7 +2,7 @@
 
 import { compare, median, report, requests } from "./measure.ts";
 import { createDatabase, psql } from "./postgres.ts";
-import { type Operation, Plinth, startPeer } from "./products.ts";
+import { type Operation, Plinth, type Server, startPeer } from "./products.ts";
 import { data, milliseconds, residentMiB } from "./system.ts";
 
 const range = (length: number) => Array.from({ length }, (_, at) => at);
@@ -68,6 +68,7 @@ export async function manyTenants(): Promise<void> {
     "crm.object.yml": data("config/crm.object.yml"),
   });
   const server = await app.serve();
+  const idle = residentMiB(server.process);
   const operations: Operation[] = [];
   for (const tenant of range(1000).map((at) => `tenant${at}`)) {
     app.cli("tenant", "create", tenant);
@@ -91,6 +92,20 @@ export async function manyTenants(): Promise<void> {
   psql(app.database, "vacuum analyze; checkpoint;");
   const [all, one] = [requests(server, operations), requests(server, operations.slice(500, 501))];
   compare("1,000 tenants in turn", all, "one tenant", one, 0.7);
-  report("Resident memory with 1,000 tenants", `${residentMiB(server.process).toFixed(0)} MiB`);
+  const memory = (name: string, { process }: Server, budgets: number) => {
+    const [used, allowed] = [residentMiB(process), idle + budgets];
+    const against = `idle and the caches' ${budgets} MiB: ${allowed.toFixed(0)} MiB`;
+    report(name, `${used.toFixed(0)} MiB`, against, used / allowed, { atMost: 1 });
+  };
+  memory("Resident memory with 1,000 tenants", server, 3 * 64);
   await server.stop();
+
+  // Too small for the tenants, so that each cache is full and keeps evicting.
+  const sizes = ["METADATA", "SCHEMA", "PLAN"].map((cache) => [`PLINTH_CACHE_${cache}_BYTES`, String(16 << 20)]);
+  const cramped = await app.serve(Object.fromEntries(sizes));
+  for (const _ of range(2)) {
+    for (const operation of operations) await cramped.ask(operation);
+  }
+  memory("The same, with smaller caches", cramped, 3 * 16);
+  await cramped.stop();
 }

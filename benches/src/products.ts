@@ -74,10 +74,11 @@ export class Plinth {
   }
 
   /** The server's default key is a member's. */
-  async serve(): Promise<Server> {
+  async serve(settings: Record<string, string> = {}): Promise<Server> {
     const [port, key] = [await freePort(), this.key("member")];
     const child = start(Plinth.binary, this.arguments("serve", "--listen", `127.0.0.1:${port}`), {
       PLINTH_LOG_FILTER: "warn",
+      ...settings,
     });
     return new Server(port, child, key).ready();
   }

@@ -25,11 +25,16 @@ export async function ceiling({ plinth, app }: Crm): Promise<void> {
   compare("nested", requests(plinth, nested), name, pgbench(app.database, scripts), 0.5);
 }
 
-export async function groups({ plinth, peerDatabase }: Crm): Promise<void> {
+/** The plain table's index is built after its rows are loaded, so Plinth's is also measured once rebuilt. */
+export async function groups({ plinth, app, peerDatabase }: Crm): Promise<void> {
   const plain = pgbench(peerDatabase, [
     ["select stage, count(*), sum(amount) from opportunity group by 1 order by 1"],
   ]);
-  compare("Count and sum by stage", requests(plinth, [byStage]), "pgbench, the plain table", plain, 0.85);
+  const measure = (name: string) =>
+    compare(name, requests(plinth, [byStage]), "pgbench, the plain table", plain, 0.85);
+  measure("Count and sum by stage");
+  psql(app.database, "reindex table app_opportunity; checkpoint;");
+  measure("Count and sum by stage, after REINDEX");
 }
 
 export async function memory({ plinth, peer }: Crm): Promise<void> {
