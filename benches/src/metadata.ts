@@ -101,7 +101,10 @@ export async function manyTenants(): Promise<void> {
   await server.stop();
 
   // Too small for the tenants, so that each cache is full and keeps evicting.
-  const sizes = ["METADATA", "SCHEMA", "PLAN"].map((cache) => [`PLINTH_CACHE_${cache}_BYTES`, String(16 << 20)]);
+  const sizes = ["METADATA", "SCHEMA", "PLAN"].map((cache) => [
+    `PLINTH_CACHE_${cache}_BYTES`,
+    String(16 << 20),
+  ]);
   const cramped = await app.serve(Object.fromEntries(sizes));
   for (const _ of range(2)) {
     for (const operation of operations) await cramped.ask(operation);

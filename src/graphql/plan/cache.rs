@@ -15,7 +15,7 @@ use crate::graphql::response::Refusal;
 use crate::graphql::{Request, Schemas};
 use crate::metadata::Registry;
 use crate::settings::Settings;
-use crate::value::{Fingerprint, JsonMap};
+use crate::value::{Fingerprint, JsonMap, weight};
 
 /// A plan with no fields, with its key and its place in the cache.
 const ENTRY_BYTES: usize = 800;
@@ -58,11 +58,12 @@ pub(in crate::graphql) struct Plans {
 
 impl Plans {
     pub fn new(schemas: Arc<Schemas>, settings: Arc<Settings>) -> Self {
+        let capacity = settings.cache.plan_bytes;
         let cache = Cache::builder()
-            .max_capacity(settings.cache.plan_bytes)
+            .max_capacity(capacity)
             .eviction_policy(EvictionPolicy::lru())
-            .weigher(|key: &Key, kept: &Kept| {
-                u32::try_from(ENTRY_BYTES + key.query.len() + kept.plan.bytes).unwrap_or(u32::MAX)
+            .weigher(move |key: &Key, kept: &Kept| {
+                weight(ENTRY_BYTES + key.query.len() + kept.plan.bytes, capacity)
             })
             .build();
         let turns = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
