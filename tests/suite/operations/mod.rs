@@ -6,9 +6,11 @@ mod collector;
 mod crashes;
 mod fleet;
 mod formats;
+mod hangs;
 mod ledger;
 #[cfg(not(feature = "otlp"))]
 mod no_traces;
+mod relay;
 mod tls;
 #[cfg(feature = "otlp")]
 mod traces;

@@ -1,14 +1,15 @@
 //! One connection to PostgreSQL, with its prepared statements.
 
 use std::collections::HashMap;
-use std::future::poll_fn;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use futures_util::{StreamExt, stream};
 use tokio_postgres::{AsyncMessage, Client, Config, Notification, Statement as Prepared};
 use tokio_postgres_rustls::MakeRustlsConnect;
 use tokio_util::task::AbortOnDropHandle;
 
+use super::watchdog::{Traffic, Watchdog};
 use super::{errors, tls, wire};
 use crate::error::{Error, Result};
 use crate::settings::DatabaseSettings;
@@ -19,13 +20,18 @@ const CACHED_STATEMENTS: usize = 256;
 
 /// Compiling a plan costs more than Plinth's statements ever win back, and so does memoizing the inner side of
 /// a join whose keys never repeat. The default cost of a random page is a spinning disk's, and makes an aggregate
-/// read a whole table where an index has all that it needs.
+/// read a whole table where an index has all that it needs. Without keepalives, the locks of a gateway whose host
+/// vanishes would be held for two hours.
 const SESSION: &str = "SET jit = off; SET enable_memoize = off; SET TIME ZONE 'UTC'; SET client_min_messages = error; \
-    SELECT set_config(name, '1.1', false) FROM pg_settings WHERE name = 'random_page_cost' AND source = 'default'";
+    SELECT set_config(name, wanted, false) FROM pg_settings JOIN (VALUES ('random_page_cost', '1.1'), \
+    ('tcp_keepalives_idle', '20'), ('tcp_keepalives_interval', '5')) own (name, wanted) USING (name) \
+    WHERE source = 'default'";
 
 pub(super) struct Connector {
     config: Config,
     tls: MakeRustlsConnect,
+    /// Watchdogs take turns, so that together they need one connection.
+    pub inquiry: tokio::sync::Mutex<()>,
 }
 
 impl Connector {
@@ -49,35 +55,65 @@ impl Connector {
         if config.get_keepalives_interval().is_none() {
             config.keepalives_idle(Duration::from_secs(20)).keepalives_interval(Duration::from_secs(5));
         }
-        Ok(Self { config, tls: MakeRustlsConnect::new(options.client_config()?) })
+        let tls = MakeRustlsConnect::new(options.client_config()?);
+        Ok(Self { config, tls, inquiry: Default::default() })
     }
 
     pub async fn connect(
         self: &Arc<Self>,
         notified: impl Fn(Notification) + Send + 'static,
     ) -> Result<Connection> {
+        let traffic = Traffic::default();
+        let begin = async {
+            let (client, socket) = self.dial(notified, traffic.clone()).await?;
+            let backend = async { client.query_one("SELECT pg_backend_pid()", &[]).await?.try_get(0) };
+            let ((), backend) =
+                tokio::try_join!(client.batch_execute(SESSION), backend).map_err(errors::map)?;
+            Ok::<_, Error>((Arc::new(client), socket, backend))
+        };
         // The configured timeout covers the socket alone, and not a server that accepts and then says nothing.
         let limit = self.config.get_connect_timeout().map_or(Duration::MAX, |limit| limit.saturating_mul(2));
-        let (client, mut socket) = tokio::time::timeout(limit, self.config.connect(self.tls.clone()))
-            .await
-            .map_err(|_| faults::unavailable("timed out connecting"))?
-            .map_err(|error| faults::unavailable(errors::describe(&error)))?;
+        let begun = tokio::time::timeout(limit, begin).await;
+        let (client, mut socket, backend) =
+            begun.map_err(|_| faults::unavailable("timed out connecting"))??;
+
+        let watchdog = Watchdog { connector: self.clone(), client: client.clone(), traffic, backend };
+        let task = AbortOnDropHandle::new(tokio::spawn(async move {
+            tokio::select! {
+                _ = &mut socket => {}
+                () = watchdog.until_lost() => {}
+            }
+        }));
+        Ok(Connection { client, task, connector: self.clone(), cache: Mutex::default() })
+    }
+
+    /// A bare client, and the task that drives its socket. Dropping that fails whatever awaits a reply.
+    pub async fn dial(
+        &self,
+        notified: impl Fn(Notification) + Send + 'static,
+        traffic: Traffic,
+    ) -> Result<(Client, AbortOnDropHandle<()>)> {
+        let connected = self.config.connect(self.tls.clone()).await;
+        let (client, mut socket) =
+            connected.map_err(|error| faults::unavailable(errors::describe(&error)))?;
+        let mut messages = stream::poll_fn(move |context| {
+            traffic.note();
+            socket.poll_message(context)
+        });
         let task = tokio::spawn(async move {
-            while let Some(Ok(message)) = poll_fn(|context| socket.poll_message(context)).await {
+            while let Some(Ok(message)) = messages.next().await {
                 if let AsyncMessage::Notification(notification) = message {
                     notified(notification);
                 }
             }
         });
-        let task = AbortOnDropHandle::new(task);
-        client.batch_execute(SESSION).await.map_err(errors::map)?;
-        Ok(Connection { client, task, connector: self.clone(), cache: Mutex::default() })
+        Ok((client, AbortOnDropHandle::new(task)))
     }
 }
 
 pub(super) struct Connection {
-    pub client: Client,
-    /// Drives the socket, and ends when it closes.
+    pub client: Arc<Client>,
+    /// Owns the socket, and ends when that closes or stops answering.
     pub task: AbortOnDropHandle<()>,
     connector: Arc<Connector>,
     cache: Mutex<Cache>,

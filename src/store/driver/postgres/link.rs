@@ -163,9 +163,9 @@ impl Drop for Link {
 /// after a cancellation: a late one would hit someone else's statement.
 async fn settle(connection: &Connection, abandoned: bool) -> bool {
     let mut rollback = pin!(connection.client.batch_execute("ROLLBACK"));
-    let mut cancelled = false;
+    let (mut cancelled, mut wait) = (false, GRACE);
     loop {
-        match timeout(GRACE, &mut rollback).await {
+        match timeout(wait, &mut rollback).await {
             Ok(result) => return result.is_ok() && !cancelled,
             Err(_) if abandoned => {
                 cancelled = true;
@@ -173,5 +173,7 @@ async fn settle(connection: &Connection, abandoned: bool) -> bool {
             }
             Err(_) => {}
         }
+        // Each request to cancel is a connection, and a server that hangs should not be flooded with them.
+        wait += GRACE;
     }
 }

@@ -5,6 +5,8 @@ mod errors;
 mod link;
 mod relay;
 mod tls;
+mod verifier;
+mod watchdog;
 mod wire;
 
 use std::sync::{Arc, OnceLock};
