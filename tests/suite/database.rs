@@ -1,6 +1,8 @@
-//! Opening databases, sharing and losing connections, and backups.
+//! Opening databases, sharing and losing connections, cancelling and retrying statements, and backups.
 
-use crate::support::{App, Client, Site, eventually, json, on_postgres};
+use futures_util::future::join_all;
+
+use crate::support::{App, Client, Process, Reply, Site, eventually, json, on_postgres};
 
 const FILES: &[(&str, &str)] = &[(
     "app.object.yml",
@@ -127,6 +129,121 @@ async fn postgres_cancels_the_statement_of_a_client_that_leaves() {
     }
     drop(holder);
     assert_eq!(count(&owner).await, 0);
+}
+
+/// Makes reading notes, and creating an `other` named "endless", run until SQLite is interrupted.
+async fn make_endless(site: &Site) {
+    let endless = "(WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT count(*) FROM n)";
+    site.sql("ALTER TABLE app_note RENAME TO kept").await;
+    site.sql(&format!("CREATE VIEW app_note AS SELECT * FROM kept WHERE {endless} > 0")).await;
+    let trigger = "CREATE TRIGGER endless AFTER INSERT ON app_other WHEN new.name = 'endless'";
+    site.sql(&format!("{trigger} BEGIN SELECT {endless}; END")).await;
+}
+
+#[tokio::test]
+async fn sqlite_interrupts_the_statement_of_a_request_that_times_out_or_whose_client_leaves() {
+    if on_postgres() {
+        return;
+    }
+    let app = App::start(FILES).await;
+    let (site, key) = (app.site.clone(), app.owner().key);
+    app.owner().data(CREATE, json!({})).await;
+    app.stop().await;
+    let serve = |request_ms: &str| {
+        let mut command = site.command(&["serve"]);
+        command.env("PLINTH_LIMITS_REQUEST_MS", request_ms).env("PLINTH_DATABASE_ACQUIRE_TIMEOUT_MS", "500");
+        command.env("PLINTH_DATABASE_TENANT_CONNECTIONS", "2");
+        Process::spawn(command)
+    };
+    let servers = [serve("2000"), serve("3600000")];
+    let (hasty, patient) = (servers[0].client(&key).await, servers[1].client(&key).await);
+    make_endless(&site).await;
+
+    // A statement that went on would keep its connection: the one writer, or one of the tenant's two readers.
+    let write = r#"mutation { createOther(input: { name: "endless" }) { id } }"#;
+    let quick_write = r#"mutation { createOther(input: { name: "quick" }) { id } }"#;
+    for (endless, connections, quick) in [(COUNT, 2, "{ others { totalCount } }"), (write, 1, quick_write)] {
+        let until = async |client: &Client, code: &str| {
+            let answers = async || (client.send(quick, json!({})).await.code() == code).then_some(());
+            eventually(&format!("{quick} gets the code {code:?}"), answers).await;
+        };
+        let occupy = async |client: &Client| {
+            let run = async || (client.code(endless, json!({})).await == "LIMIT_EXCEEDED").then_some(());
+            join_all((0..connections).map(|_| eventually("it runs out of time", run))).await;
+        };
+        occupy(&hasty).await;
+        until(&hasty, "").await;
+
+        tokio::select! {
+            () = occupy(&patient) => panic!("it has no time limit to speak of"),
+            () = until(&patient, "UNAVAILABLE") => {}
+        }
+        until(&patient, "").await;
+    }
+    assert!(site.sql("SELECT 1 FROM app_other WHERE name = 'endless'").await.is_empty());
+}
+
+fn transactions(reply: &Reply) -> usize {
+    reply.sql.iter().filter(|sql| sql.starts_with("BEGIN")).count()
+}
+
+#[tokio::test]
+async fn postgres_runs_the_victim_of_a_deadlock_again() {
+    if !on_postgres() {
+        return;
+    }
+    let app = App::start(FILES).await;
+    let owner = app.owner();
+    let create = r#"mutation { createNotes(inputs: [{ name: "a" }, { name: "b" }, { name: "c" }]) { id } }"#;
+    let notes = owner.data(create, json!({})).await["createNotes"].take();
+    let id = |at: usize| notes[at]["id"].as_str().unwrap();
+    let lock = |at| format!("SELECT FROM app_note WHERE id = '{}' FOR UPDATE", id(at));
+    let (pause, rival) = (app.site.postgres().await, app.site.postgres().await);
+    pause.batch_execute(&format!("BEGIN; {}", lock(1))).await.unwrap();
+    rival.batch_execute(&format!("SET deadlock_timeout = '1h'; BEGIN; {}", lock(2))).await.unwrap();
+
+    // The gateway closes the cycle, so it is the one that finds it.
+    let cycle = async {
+        until_blocked(&app, 1).await;
+        let cross = format!("{}; COMMIT", lock(0));
+        let release = async {
+            until_blocked(&app, 2).await;
+            drop(pause);
+        };
+        tokio::join!(rival.batch_execute(&cross), release).0.unwrap();
+    };
+    let update =
+        |at| format!(r#"n{at}: updateNote(id: "{}", input: {{ name: "z" }}) {{ _version }}"#, id(at));
+    let mutation = format!("mutation {{ {} {} {} }}", update(0), update(1), update(2));
+    let (reply, ()) = tokio::join!(owner.send(&mutation, json!({})), cycle);
+    let once = json!({ "_version": 2 });
+    assert_eq!(reply.body, json!({ "data": { "n0": once, "n1": once, "n2": once } }));
+    assert_eq!(transactions(&reply), 2);
+}
+
+#[tokio::test]
+async fn postgres_runs_an_operation_again_when_its_prepared_statement_is_stale() {
+    if !on_postgres() {
+        return;
+    }
+    let app = App::start(FILES).await;
+    let (owner, mut created) = (app.owner(), 0);
+    let create = r#"mutation { createNote(input: { name: "x" }) { name } }"#;
+    let mut types = ["varchar", "text"].into_iter().cycle();
+    for operation in [create, "{ notes { nodes { name } } }"] {
+        // Only a connection that has prepared the statement meets the change, and the pool may give another.
+        eventually("a stale statement is met", async || {
+            owner.data(operation, json!({})).await;
+            app.site.sql(&format!("ALTER TABLE app_note ALTER name TYPE {}", types.next()?)).await;
+            let reply = owner.send(operation, json!({})).await;
+            assert_eq!(reply.code(), "", "{}", reply.text);
+            created += if operation == create { 2 } else { 0 };
+            let runs = if operation == create { transactions(&reply) } else { reply.sql.len() };
+            (runs > 1).then_some(())
+        })
+        .await;
+    }
+    assert_eq!(count(&owner).await, created);
 }
 
 #[tokio::test]
