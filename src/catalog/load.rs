@@ -85,8 +85,11 @@ impl Catalog {
     pub(super) async fn snapshot(&self, conn: &Conn, id: TenantId) -> Result<Snapshot> {
         let mut tenant = stored_tenant(conn, id).await?;
         loop {
-            let (version, own) =
-                tokio::try_join!(documents::current_version(conn), documents::own(conn, id))?;
+            let ((), version, own) = tokio::try_join!(
+                conn.check_format(),
+                documents::current_version(conn),
+                documents::own(conn, id)
+            )?;
             // Every change moves the tenant's version, so if that stood still the parts belong together.
             let began_at = std::mem::replace(&mut tenant, stored_tenant(conn, id).await?).schema_version;
             if began_at == tenant.schema_version {
@@ -122,6 +125,7 @@ impl Catalog {
     ) -> Result<Arc<Metadata>> {
         let key = Fingerprint::of([declared.version.to_string(), documents::print(extensions)?]);
         let build = async {
+            metrics::counter!("plinth_registries_built_total").increment(1);
             let (declared, extensions) = (declared.clone(), extensions.clone());
             let resolve = move || {
                 // The report with its files and lines is for operators, and this error may reach a client.

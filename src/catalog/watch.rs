@@ -103,7 +103,7 @@ impl Catalog {
 
     async fn poll(&self, seen: &mut Seen) -> Result<()> {
         let conn = self.0.database.read(None);
-        let total = tenants::total_versions(&conn).await?;
+        let ((), total) = tokio::try_join!(conn.check_format(), tenants::total_versions(&conn))?;
         if total == seen.total {
             return Ok(());
         }

@@ -34,12 +34,11 @@ impl Records {
 
     /// Begins a transaction. A later statement fails with `Retry::StaleMetadata` if `caller` is out of date.
     pub async fn begin(&self, caller: Caller, intent: Intent) -> Result<Session> {
-        let conn = self.database.begin(Some(caller.tenant.id)).await?;
         let mode = match intent {
             Intent::Records => LockMode::Shared,
             Intent::Metadata => LockMode::Exclusive,
         };
-        conn.fence(caller.tenant.id, caller.tenant.schema_version, mode);
+        let conn = self.database.begin_fenced(caller.tenant.id, caller.tenant.schema_version, mode).await?;
         Ok(self.session(conn, caller))
     }
 

@@ -18,8 +18,12 @@ pub(super) async fn ready(State(server): State<Arc<Server>>) -> (StatusCode, &'s
     if server.parts.stopping.is_cancelled() {
         return (StatusCode::SERVICE_UNAVAILABLE, "shutting down\n");
     }
-    match tokio::time::timeout(PATIENCE, server.parts.services.records.database.ping()).await {
+    let database = &server.parts.services.records.database;
+    match tokio::time::timeout(PATIENCE, database.read(None).check_format()).await {
         Ok(Ok(())) => (StatusCode::OK, "ok\n"),
+        _ if database.check_in_service().is_err() => {
+            (StatusCode::SERVICE_UNAVAILABLE, "the database has a newer storage format\n")
+        }
         _ => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
     }
 }

@@ -118,6 +118,7 @@ async fn serve(
         () = socket.watch_credential() => {}
         () = socket.beat() => {}
         _ = closing.changed() => {}
+        error = parts.services.records.database.retired() => socket.close(Close::TryLater, error.message()),
         () = parts.stopping.cancelled() => socket.close(Close::ShuttingDown, "The gateway is shutting down"),
     }
 

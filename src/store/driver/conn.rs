@@ -48,6 +48,10 @@ impl Conn {
         Self(Arc::new(Shared { database, mode: Mode::Transaction(Transaction::begin(link)) }))
     }
 
+    pub(super) fn database(&self) -> &Database {
+        &self.0.database
+    }
+
     pub fn dialect(&self) -> Dialect {
         self.0.database.dialect()
     }

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tokio::sync::SetOnce;
+
 use super::link::Link;
 use super::pool::Purpose;
 use super::postgres::Postgres;
 use super::sqlite::Sqlite;
 use super::wake::Hub;
-use super::{Channel, Conn, Dialect, Held, Listener, Lock, PoolUsage, Statement, format, sqlite};
+use super::{Channel, Conn, Dialect, Held, Listener, Lock, LockMode, PoolUsage, faults, format, sqlite};
 use crate::error::{Error, Result};
 use crate::settings::DatabaseSettings;
 use crate::value::TenantId;
@@ -20,6 +22,7 @@ pub(crate) struct Database(Arc<Shared>);
 struct Shared {
     backend: Backend,
     hub: Hub,
+    retired: SetOnce<()>,
 }
 
 enum Backend {
@@ -34,7 +37,7 @@ impl Database {
             Some(path) => Backend::Sqlite(Sqlite::open(path, settings).await?),
             None => Backend::Postgres(Postgres::open(settings).await?),
         };
-        let database = Self(Arc::new(Shared { backend, hub: Hub::new() }));
+        let database = Self(Arc::new(Shared { backend, hub: Hub::new(), retired: SetOnce::new() }));
         format::upgrade(&database).await?;
         Ok(database)
     }
@@ -53,19 +56,51 @@ impl Database {
     }
 
     /// A transaction. Dropping its last clone before [`Conn::commit`] rolls it back.
+    /// It costs a round trip, which keeps it from writing to a newer storage format.
     pub async fn begin(&self, tenant: Option<TenantId>) -> Result<Conn> {
+        let conn = self.begin_unchecked(tenant).await?;
+        conn.lock(Lock::storage_format(), LockMode::Shared);
+        conn.check_format().await?;
+        Ok(conn)
+    }
+
+    /// A transaction that takes the tenant's lock, at no round trip. Its first statement fails with
+    /// `Retry::StaleMetadata` unless the tenant is still at `schema_version`.
+    pub async fn begin_fenced(&self, tenant: TenantId, schema_version: i64, mode: LockMode) -> Result<Conn> {
+        let conn = self.begin_unchecked(Some(tenant)).await?;
+        conn.fence(tenant, schema_version, mode);
+        Ok(conn)
+    }
+
+    pub(super) async fn begin_unchecked(&self, tenant: Option<TenantId>) -> Result<Conn> {
         Ok(Conn::begin(self.clone(), self.link(tenant, Purpose::Transaction).await?))
     }
 
     pub(super) async fn link(&self, tenant: Option<TenantId>, purpose: Purpose) -> Result<Link> {
+        self.check_in_service()?;
         Ok(match &self.0.backend {
             Backend::Sqlite(sqlite) => Link::Sqlite(sqlite.link(tenant, purpose).await?),
             Backend::Postgres(postgres) => Link::Postgres(postgres.link(tenant, purpose).await?),
         })
     }
 
-    pub async fn ping(&self) -> Result<()> {
-        self.read(None).query(Statement::text("SELECT version FROM storage_format")).await.map(drop)
+    /// Fails once a newer storage format has been found. It asks the database nothing.
+    pub fn check_in_service(&self) -> Result<()> {
+        if self.0.retired.initialized() { Err(faults::retired()) } else { Ok(()) }
+    }
+
+    /// Waits until a newer storage format is found, and gives the error for clients.
+    pub async fn retired(&self) -> Error {
+        self.0.retired.wait().await;
+        faults::retired()
+    }
+
+    /// Refuses all further work, and gives the error for clients.
+    pub(super) fn retire(&self, reason: Error) -> Error {
+        if self.0.retired.set(()).is_ok() {
+            tracing::error!("This gateway has stopped serving. {reason}");
+        }
+        faults::retired()
     }
 
     pub fn usage(&self) -> PoolUsage {

@@ -8,6 +8,10 @@ pub(super) fn unavailable(cause: impl Display) -> Error {
     Error::new(ErrorCode::Unavailable, "The database is unavailable").caused_by(cause)
 }
 
+pub(super) fn retired() -> Error {
+    Error::new(ErrorCode::Unavailable, "The database has been upgraded, and this gateway has not")
+}
+
 pub(super) fn overloaded() -> Error {
     Error::new(ErrorCode::Unavailable, "Too many requests are waiting for the database; try again shortly")
 }

@@ -41,6 +41,11 @@ impl Lock {
         Self(Self::FENCES)
     }
 
+    /// Shared by every transaction that has no fence, and taken exclusively by an upgrade.
+    pub(super) fn storage_format() -> Self {
+        Self::named("storage_format", 0)
+    }
+
     /// The lock that the tenant's fence takes.
     pub fn tenant(tenant: TenantId) -> Self {
         Self(Self::FENCES.wrapping_add(tenant.0))
@@ -64,7 +69,7 @@ impl Conn {
 
     /// Takes the tenant's lock, then makes the next statement fail with `Retry::StaleMetadata` unless the tenant
     /// is still at `schema_version`.
-    pub fn fence(&self, tenant: TenantId, schema_version: i64, mode: LockMode) {
+    pub(super) fn fence(&self, tenant: TenantId, schema_version: i64, mode: LockMode) {
         let mut params = vec![Param::Int(tenant.0), Param::Int(schema_version)];
         let sql = match self.dialect() {
             Dialect::Sqlite => {

@@ -5,6 +5,8 @@ use jiff::civil::{Date, Time};
 use rust_decimal::Decimal;
 use uuid::Uuid;
 
+use crate::value::RecordId;
+
 /// One value as the database returned it. SQLite returns only `Null`, `Int`, `Float`, `Text` and `Bytes`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell<'a> {
@@ -42,7 +44,7 @@ impl Rows {
     }
 
     /// The result that selecting only a record's id would give.
-    pub fn of_id(id: crate::value::RecordId) -> Self {
+    pub fn of_id(id: RecordId) -> Self {
         Self { width: 1, slots: vec![Slot::Inline(Cell::Uuid(id.0))], ..Self::default() }
     }
 
@@ -108,10 +110,10 @@ impl<'a> Cell<'a> {
         }
     }
 
-    pub fn as_id(self) -> Option<crate::value::RecordId> {
+    pub fn as_id(self) -> Option<RecordId> {
         match self {
-            Self::Uuid(id) => Some(crate::value::RecordId(id)),
-            Self::Text(text) => crate::value::RecordId::parse(text),
+            Self::Uuid(id) => Some(RecordId(id)),
+            Self::Text(text) => RecordId::parse(text),
             _ => None,
         }
     }

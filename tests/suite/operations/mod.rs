@@ -14,3 +14,4 @@ mod relay;
 mod tls;
 #[cfg(feature = "otlp")]
 mod traces;
+mod upgrades;

@@ -39,7 +39,7 @@ const FILES: [(&str, &str); 2] = [("desk.object.yml", OBJECTS), ("desk.role.yml"
 const CHANGES: &str = "subscription($filter: TicketFilter, $after: String) {
     event: ticketChanged(filter: $filter, after: $after) { kind id changedFields cursor record { name } } }";
 
-struct Socket {
+pub struct Socket {
     stream: WebSocketStream<MaybeTlsStream<TcpStream>>,
     /// Messages that came while another was awaited.
     early: VecDeque<Json>,
@@ -47,7 +47,7 @@ struct Socket {
 
 impl Socket {
     /// A socket that has not sent `connection_init`.
-    async fn bare(client: &Client, headers: &[(&'static str, &str)]) -> Self {
+    pub async fn bare(client: &Client, headers: &[(&'static str, &str)]) -> Self {
         let mut request = client.socket_url().into_client_request().unwrap();
         for (name, value) in headers {
             request.headers_mut().insert(*name, value.parse().unwrap());
@@ -59,7 +59,7 @@ impl Socket {
         Self { stream, early: VecDeque::new() }
     }
 
-    async fn open(client: &Client) -> Self {
+    pub async fn open(client: &Client) -> Self {
         let mut socket = Self::bare(client, &[]).await;
         socket.send(json!({ "type": "connection_init", "payload": { "authorization": format!("Bearer {}", client.key) } })).await;
         assert_eq!(socket.receive().await["type"], "connection_ack");
@@ -67,7 +67,7 @@ impl Socket {
     }
 
     /// A socket with one subscription, which has started.
-    async fn listen(client: &Client, query: &str, variables: Json) -> Self {
+    pub async fn listen(client: &Client, query: &str, variables: Json) -> Self {
         let mut socket = Self::open(client).await;
         socket.start("1", query, variables).await;
         // Operations start in order, so the end of this one shows that the subscription is under way.
@@ -81,11 +81,11 @@ impl Socket {
         }
     }
 
-    async fn send(&mut self, message: Json) {
+    pub async fn send(&mut self, message: Json) {
         self.stream.send(Message::text(message.to_string())).await.unwrap();
     }
 
-    async fn start(&mut self, id: &str, query: &str, variables: Json) {
+    pub async fn start(&mut self, id: &str, query: &str, variables: Json) {
         self.send(
             json!({ "type": "subscribe", "id": id, "payload": { "query": query, "variables": variables } }),
         )
@@ -93,7 +93,7 @@ impl Socket {
     }
 
     /// The next message; a close frame comes as `{close, reason}`.
-    async fn receive(&mut self) -> Json {
+    pub async fn receive(&mut self) -> Json {
         match self.early.pop_front() {
             Some(message) => message,
             None => self.read().await,
