@@ -1,12 +1,10 @@
 //! What every command starts from: the common flags, the settings, and a way to a gateway.
 
-use std::fmt::Display;
-use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::gateway::{Gateway, GatewayBuilder};
 use crate::metadata::Problems;
 use crate::settings::Settings;
@@ -92,15 +90,5 @@ impl Context {
     /// A synced gateway with no background work.
     pub async fn open(&self) -> Result<Gateway> {
         self.builder().open().await
-    }
-}
-
-/// Writes a line of a command's result. A reader that has gone, such as `head`, is not a failure.
-pub(super) fn print(line: impl Display) -> Result<()> {
-    match writeln!(std::io::stdout().lock(), "{line}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::bad_input("Cannot write to standard output").caused_by(error))
-        }
-        _ => Ok(()),
     }
 }

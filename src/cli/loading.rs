@@ -2,7 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::{TenantArg, print};
+use super::{TenantArg, complain, print};
 use crate::access::Caller;
 use crate::datasets::{Loader, Progress, Summary};
 use crate::error::Result;
@@ -39,7 +39,7 @@ pub(super) fn progress_bar() -> impl Fn(u64, u64) + Sync {
 
 pub(super) fn report(summary: &Summary) -> Result<()> {
     for note in &summary.notes {
-        eprintln!("note: {note}");
+        complain(format_args!("note: {note}"));
     }
     print(summary)
 }

@@ -12,10 +12,12 @@ mod loading;
 mod logging;
 #[cfg_attr(not(feature = "otlp"), path = "no_otlp.rs")]
 mod otlp;
+mod output;
 mod reload;
 mod schema;
 mod seed;
 mod serve;
+mod signals;
 mod sync;
 mod tenant;
 mod workflow;
@@ -24,7 +26,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use context::{Context, Globals, TenantArg, print};
+use context::{Context, Globals, TenantArg};
+use output::{complain, print};
 
 use crate::error::{Error, Result};
 use crate::gateway::GatewayBuilder;
@@ -114,7 +117,7 @@ impl GatewayBuilder {
         match outcome {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
-                eprintln!("error: {error}");
+                complain(format_args!("error: {error}"));
                 ExitCode::FAILURE
             }
         }

@@ -6,6 +6,7 @@ use clap::Args;
 use tokio::net::TcpListener;
 
 use super::Context;
+use super::signals::Signals;
 use crate::error::{Error, Result};
 use crate::gateway::Gateway;
 
@@ -61,40 +62,5 @@ pub(super) async fn serve_until_signal(
     tokio::select! {
         () = gateway.shutdown() => server.await.map_err(Error::internal)?,
         () = signals.next() => Err(Error::bad_input("Stopped before the requests in progress had finished")),
-    }
-}
-
-/// Ctrl-C, and on Unix SIGTERM.
-struct Signals {
-    #[cfg(unix)]
-    streams: [tokio::signal::unix::Signal; 2],
-}
-
-#[cfg(unix)]
-impl Signals {
-    fn new() -> std::io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self { streams: [signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?] })
-    }
-
-    async fn next(&mut self) {
-        let [interrupt, terminate] = &mut self.streams;
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    }
-}
-
-#[cfg(not(unix))]
-impl Signals {
-    fn new() -> std::io::Result<Self> {
-        Ok(Self {})
-    }
-
-    async fn next(&mut self) {
-        if tokio::signal::ctrl_c().await.is_err() {
-            std::future::pending().await
-        }
     }
 }

@@ -160,3 +160,11 @@ async fn a_command_run_inside_a_config_folder_uses_it() {
     command.current_dir(site.root().join("shop"));
     assert!(Output::of(command).await.ok().contains("type Ticket "));
 }
+
+#[tokio::test]
+async fn a_failure_that_nobody_reads_is_still_no_panic() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let site = Site::new(FILES).await;
+    assert_eq!(site.command(&["export", "nothing"]).stderr(writer).status().unwrap().code(), Some(1));
+}
