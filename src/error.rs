@@ -118,13 +118,21 @@ struct Details {
     extensions: Map<String, Json>,
     cause: Option<String>,
     retry: Option<Retry>,
+    unknown_name: bool,
 }
 
 impl Error {
     /// An error whose message reaches the client.
     pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { code, message, extensions: Map::new(), cause: None, retry: None }))
+        Self(Box::new(Details {
+            code,
+            message,
+            extensions: Map::new(),
+            cause: None,
+            retry: None,
+            unknown_name: false,
+        }))
     }
 
     /// The kind of failure.
@@ -192,6 +200,16 @@ impl Error {
 
     pub(crate) fn retry(&self) -> Option<Retry> {
         self.0.retry
+    }
+
+    /// Says that the request named something which the tenant's metadata lacks, and newer metadata may have.
+    pub(crate) fn of_unknown_name(mut self) -> Self {
+        self.0.unknown_name = true;
+        self
+    }
+
+    pub(crate) fn is_of_unknown_name(&self) -> bool {
+        self.0.unknown_name
     }
 
     pub(crate) fn extensions(&self) -> &Map<String, Json> {

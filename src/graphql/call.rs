@@ -66,6 +66,10 @@ impl<Parent> Call<Parent> {
         record_id(self.raw(name))
     }
 
+    pub fn optional_id(&self, name: &str) -> Option<RecordId> {
+        (!self.raw(name).is_null()).then(|| self.id(name))
+    }
+
     /// The `first` argument of a list, within the limit on pages.
     pub fn page_size(&self) -> Result<usize> {
         super::input::page_size("first", self.raw("first"), &self.session.settings.limits)

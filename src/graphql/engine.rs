@@ -7,15 +7,15 @@ use apollo_compiler::ast::OperationType;
 
 use super::call::Call;
 use super::execute::Run;
-use super::plan::{Plans, Prepared, Work};
-use super::response::{Executed, Refusal};
-use super::schema::{Effect, Resolver, Topic};
+use super::plan::{Plans, Prepared};
+use super::response::{Executed, Located, Refusal};
+use super::schema::Effect;
 use super::{Outcome, Request, Response, Schemas, Services};
 use crate::access::{Caller, Principal};
 use crate::catalog::Change;
-use crate::error::{Error, ErrorCode, Result, Retry};
+use crate::error::{Error, Result, Retry};
 use crate::records::{Intent, Session};
-use crate::value::{Json, JsonMap};
+use crate::value::Json;
 
 /// How often an operation is run before a deadlock is reported. Stale metadata is always retried.
 const ATTEMPTS: u32 = 8;
@@ -26,6 +26,14 @@ pub(crate) struct Engine {
     pub(super) services: Arc<Services>,
     schemas: Arc<Schemas>,
     plans: Arc<Plans>,
+}
+
+/// Who sent an operation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Client,
+    /// Its writes belong to the root field that set it off.
+    Handler,
 }
 
 impl Engine {
@@ -54,7 +62,10 @@ impl Engine {
                 OperationType::Mutation if prepared.plan.effect != Effect::Standalone => {
                     self.transact(caller.clone(), &prepared, request).await
                 }
-                _ => self.run(self.services.records.read(caller.clone()), &prepared, request).await,
+                _ => {
+                    self.run(self.services.records.read(caller.clone()), &prepared, request, Origin::Client)
+                        .await
+                }
             };
             if prepared.plan.effect == Effect::Standalone
                 || !self.should_retry(&caller, &executed, &mut attempt).await
@@ -80,29 +91,28 @@ impl Engine {
             }
             _ => {}
         }
-        let executed = self.run_fields(session.clone(), &prepared, request, false).await;
+        let executed = self.run(session.clone(), &prepared, request, Origin::Handler).await;
         match executed.errors.first() {
             Some(first) => Err(first.error.clone()),
             None => serde_json::from_slice(executed.data()).map_err(Error::internal),
         }
     }
 
-    /// Plans against the tenant's current metadata. Before it refuses, it looks for newer metadata, since the
-    /// request may use what was just added through another gateway.
+    /// Plans against the tenant's current metadata. Before it refuses an unknown name, it looks for newer
+    /// metadata, since the request may use what was just added through another gateway.
     pub(super) async fn prepare(
         &self,
         principal: &Principal,
         request: &Request,
     ) -> Result<(Caller, Prepared), Refusal> {
+        self.services.records.database.check_in_service()?;
         let catalog = &self.services.catalog;
         let caller = catalog.caller(principal).await?;
         let refusal = match self.plans.prepare(&caller.shape, request).await {
             Ok(prepared) => return Ok((caller, prepared)),
             Err(refusal) => refusal,
         };
-        if !refusal.0.iter().any(|located| may_be_outdated(&located.error))
-            || !catalog.refresh(&caller).await.unwrap_or(false)
-        {
+        if !may_be_outdated(&refusal.0) || !catalog.refresh(&caller).await.unwrap_or(false) {
             return Err(refusal);
         }
         let caller = catalog.caller(principal).await?;
@@ -141,8 +151,7 @@ impl Engine {
             }
         }
         // A view's name or a key of `_values` is no part of the schema, so planning could not have missed it.
-        let outdated = executed.errors.first().is_some_and(|located| may_be_outdated(&located.error));
-        outdated && self.services.catalog.refresh(caller).await.unwrap_or(false)
+        may_be_outdated(&executed.errors) && self.services.catalog.refresh(caller).await.unwrap_or(false)
     }
 
     async fn transact(&self, caller: Caller, prepared: &Prepared, request: &Request) -> Executed {
@@ -150,7 +159,7 @@ impl Engine {
             if prepared.plan.effect == Effect::Metadata { Intent::Metadata } else { Intent::Records };
         let attempt = async {
             let session = self.services.records.begin(caller, intent).await?;
-            let executed = self.run(session.clone(), prepared, request).await;
+            let executed = self.run(session.clone(), prepared, request, Origin::Client).await;
             if executed.errors.is_empty() {
                 session.commit().await?;
                 if session.changed_access() {
@@ -162,17 +171,12 @@ impl Engine {
         attempt.await.unwrap_or_else(|error| Executed::failed(vec![error.into()]))
     }
 
-    async fn run(&self, session: Session, prepared: &Prepared, request: &Request) -> Executed {
-        self.run_fields(session, prepared, request, true).await
-    }
-
-    /// `outermost` is false inside a handler, whose writes belong to the root field that set it off.
-    async fn run_fields(
+    async fn run(
         &self,
         session: Session,
         prepared: &Prepared,
         request: &Request,
-        outermost: bool,
+        origin: Origin,
     ) -> Executed {
         let root = &prepared.plan.root;
         let mut run = Run::new(self.context(session, request), &prepared.variables);
@@ -180,15 +184,13 @@ impl Engine {
             return run.query(root, Json::Null).await;
         }
         let mut fetched = Vec::with_capacity(root.steps.len());
-        let mut outdated = false;
+        let mut previous = Effect::default();
         for step in &root.steps {
-            if outermost {
+            if origin == Origin::Client {
                 run.context.session.start_root_field();
             }
-            // Fields that change metadata read it afresh; the others go by the session's caller.
-            let changes_metadata =
-                matches!(step.work, Work::Resolve(Resolver::Function(_, Effect::Metadata)));
-            if std::mem::replace(&mut outdated, changes_metadata) && !changes_metadata {
+            // Each field sees the metadata, and runs under the grants, that those before it have left.
+            if std::mem::replace(&mut previous, step.effect()) == Effect::Metadata {
                 match self.services.catalog.caller_within(&run.context.session).await {
                     Ok(caller) => run.context.session.caller = caller,
                     Err(error) => return Executed::failed(vec![error.into()]),
@@ -214,20 +216,9 @@ impl Engine {
     }
 }
 
-impl Prepared {
-    /// What a subscription listens to, and its field's arguments. None for other operations.
-    pub(super) fn topic(&self) -> Result<Option<(Topic, JsonMap)>> {
-        match self.plan.root.steps.first().map(|step| (&step.work, step)) {
-            Some((Work::Resolve(Resolver::Stream(topic)), step)) => {
-                Ok(Some((*topic, step.args.fill(&self.variables)?)))
-            }
-            _ => Ok(None),
-        }
-    }
-}
-
-fn may_be_outdated(error: &Error) -> bool {
-    matches!(error.code(), ErrorCode::GraphqlValidationFailed | ErrorCode::BadUserInput)
+/// Whether newer metadata could make the errors go away.
+fn may_be_outdated(errors: &[Located]) -> bool {
+    errors.iter().any(|located| located.error.is_of_unknown_name())
 }
 
 fn needs_socket() -> Error {

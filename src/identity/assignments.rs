@@ -59,7 +59,7 @@ pub(crate) fn role_name<'r>(registry: &'r Registry, name: &str) -> Result<&'r st
     registry.role_named(name).map(|role| role.name.as_str()).ok_or_else(|| {
         let known = registry.roles().iter().map(|role| role.name.as_str());
         let hint = closest(name, known).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
-        Error::not_found(format!("There is no role {}{hint}", excerpt(&name.into())))
+        Error::not_found(format!("There is no role {}{hint}", excerpt(&name.into()))).of_unknown_name()
     })
 }
 

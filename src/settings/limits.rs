@@ -15,6 +15,8 @@ pub struct Limits {
     pub body_bytes: usize,
     /// The size of one attachment.
     pub attachment_bytes: usize,
+    /// The memory that a request's values may take once parsed, as estimated.
+    pub input_bytes: usize,
     /// How deeply selections may nest.
     pub selection_depth: usize,
     /// How deeply input values and expressions may nest; at most 100.
@@ -25,6 +27,8 @@ pub struct Limits {
     pub page_size: usize,
     /// The records in one response.
     pub response_records: usize,
+    /// The size of one operation's response.
+    pub response_bytes: usize,
     /// The items in one list argument.
     pub list_items: usize,
     /// The operations in one batch.
@@ -69,11 +73,13 @@ impl Default for Limits {
         Self {
             body_bytes: 4 << 20,
             attachment_bytes: 25 << 20,
+            input_bytes: 32 << 20,
             selection_depth: 20,
             value_depth: 64,
             fields: 10_000,
             page_size: 1_000,
             response_records: 100_000,
+            response_bytes: 128 << 20,
             list_items: 10_000,
             batch_operations: 50,
             request_ms: 30_000,

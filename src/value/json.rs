@@ -119,7 +119,7 @@ fn option_id(choices: &Choices, json: &Json) -> Result<String> {
         let hint = closest(&text, choices.options.iter().map(|choice| choice.value.as_str()))
             .map(|value| format!("; did you mean {value:?}?"))
             .unwrap_or_default();
-        Error::bad_input(format!("{} is not one of the options{hint}", excerpt(json)))
+        Error::bad_input(format!("{} is not one of the options{hint}", excerpt(json))).of_unknown_name()
     })
 }
 

@@ -59,7 +59,7 @@ impl Run<'_> {
     /// Also says whether all groups are wanted. One more than a page is then asked for, so that a report is
     /// refused rather than cut short in silence.
     fn grouping(&self, object: &Object, step: &Step) -> Result<(Grouping, bool)> {
-        let args = Json::from(step.args.fill(self.variables)?);
+        let args = Json::from(self.arguments(step)?);
         let session = &self.context.session;
         let mut by = Vec::new();
         for name in items(&args["by"]).iter().filter_map(Json::as_str) {
@@ -90,7 +90,11 @@ impl Run<'_> {
         };
         let limits = &session.settings.limits;
         let complete = count("first", &args["first"])?.is_none();
-        let limit = if complete { limits.page_size + 1 } else { page_size("first", &args["first"], limits)? };
+        let limit = if complete {
+            limits.page_size.saturating_add(1)
+        } else {
+            page_size("first", &args["first"], limits)?
+        };
         Ok((Grouping { by, bucket, time_zone, limit }, complete))
     }
 }

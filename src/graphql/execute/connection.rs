@@ -27,7 +27,7 @@ impl Run<'_> {
             return Err(Error::internal("a connection was planned without its records"));
         };
         let (session, object, steps) = (&self.context.session, &*fetch.object, &fetch.selection.steps);
-        let args = step.args.fill(self.variables)?;
+        let args = self.arguments(step)?;
         let ListArguments { filter, order, window } =
             Reader::new(&session.caller).list(object, &args, &session.settings.limits)?;
 

@@ -53,7 +53,9 @@ impl Run<'_> {
     async fn call(&self, step: &Step, parents: &[Json]) -> Result<Vec<Json>> {
         match &step.work {
             Work::Resolve(Resolver::Function(resolve, _)) if !parents.is_empty() => {
-                let args = Arc::new(step.args.fill(self.variables)?);
+                // Many resolvers never wait, and thousands of them would outrun the time limit.
+                tokio::task::coop::consume_budget().await;
+                let args = Arc::new(self.arguments(step)?);
                 resolve(Call { args, ..self.context.with_parent(parents.to_vec()) }).await
             }
             _ => Ok(parents.iter().map(|parent| parent[step.name.as_str()].clone()).collect()),

@@ -14,6 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub(super) use cells::output;
 
 use super::call::Call;
+use super::footprint::Allowance;
 use super::plan::{Selection, Step};
 use super::response::Executed;
 use crate::error::{Error, Result};
@@ -25,6 +26,8 @@ pub(super) struct Run<'a> {
     /// What resolver functions are called with, less their arguments and parents.
     pub context: Call<()>,
     variables: &'a JsonMap,
+    /// For the copies of variables in arguments.
+    allowance: Allowance,
     records: AtomicUsize,
 }
 
@@ -61,7 +64,8 @@ enum Item {
 
 impl<'a> Run<'a> {
     pub fn new(context: Call<()>, variables: &'a JsonMap) -> Self {
-        Self { context, variables, records: AtomicUsize::new(0) }
+        let allowance = Allowance::new(&context.session.settings.limits);
+        Self { context, variables, allowance, records: AtomicUsize::new(0) }
     }
 
     /// Resolves the root's fields together. A subscription's event is `root`'s key for its field.
@@ -81,7 +85,11 @@ impl<'a> Run<'a> {
     }
 
     fn respond(&self, root: Level<'_>) -> Executed {
-        write::respond(&root, self.context.session.settings.limits.response_records)
+        write::respond(&root, &self.context.session.settings.limits)
+    }
+
+    fn arguments(&self, step: &Step) -> Result<JsonMap> {
+        step.args.fill(self.variables, &self.allowance)
     }
 
     /// Counts fetched records against the limit. Writing counts them again, as often as each is shown.

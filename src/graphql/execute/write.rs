@@ -7,18 +7,24 @@ use super::{Fetched, Item, Level, cells, too_many_records};
 use crate::error::Error;
 use crate::graphql::plan::{Step, Work};
 use crate::graphql::response::{Executed, Located};
+use crate::settings::Limits;
 
 /// A field that fails does so for every parent, and a client learns nothing from the thousandth.
 const MOST_ERRORS: usize = 100;
 
-pub(super) fn respond(root: &Level<'_>, most_records: usize) -> Executed {
+pub(super) fn respond(root: &Level<'_>, limits: &Limits) -> Executed {
     let mut out = Vec::with_capacity(4096);
     out.extend_from_slice(Executed::OPENING);
-    let mut writer = Writer { out, errors: Vec::new(), records_left: most_records };
+    let (most_records, most_bytes) = (limits.response_records, limits.response_bytes);
+    let mut writer = Writer { out, errors: Vec::new(), records_left: most_records, most_bytes };
     match writer.object(root, 0, None) {
         Ok(()) => Executed { body: writer.out, errors: writer.errors },
         Err(Stop::Null) => Executed::failed(writer.errors),
-        Err(Stop::TooLarge) => Executed::failed(vec![too_many_records(most_records).into()]),
+        Err(Stop::TooManyRecords) => Executed::failed(vec![too_many_records(most_records).into()]),
+        Err(Stop::TooLarge) => {
+            let message = format!("The response would be larger than {most_bytes} bytes");
+            Executed::failed(vec![Error::limit("response_bytes", message).into()])
+        }
     }
 }
 
@@ -26,11 +32,13 @@ struct Writer {
     out: Vec<u8>,
     errors: Vec<Located>,
     records_left: usize,
+    most_bytes: usize,
 }
 
 enum Stop {
     /// The value failed, and its error is recorded.
     Null,
+    TooManyRecords,
     TooLarge,
 }
 
@@ -45,7 +53,7 @@ struct Path<'a> {
 impl Writer {
     fn object(&mut self, level: &Level<'_>, index: usize, parent: Option<&Path<'_>>) -> Result<(), Stop> {
         if level.rows.is_some() {
-            self.records_left = self.records_left.checked_sub(1).ok_or(Stop::TooLarge)?;
+            self.records_left = self.records_left.checked_sub(1).ok_or(Stop::TooManyRecords)?;
         }
         self.out.push(b'{');
         for (position, (step, fetched)) in level.steps.iter().zip(&level.fetched).enumerate() {
@@ -70,6 +78,9 @@ impl Writer {
                 }
                 (.., Err(error)) => Err(writer.fail(error.clone(), &path)),
             })?;
+            if self.out.len() > self.most_bytes {
+                return Err(Stop::TooLarge);
+            }
         }
         self.out.push(b'}');
         Ok(())

@@ -26,7 +26,9 @@ impl Reader<'_> {
             filter = Filter::All(vec![filter, Filter::Search(text.to_owned())]);
         }
         if let Some(name) = arg("view").as_str() {
-            let unknown = || Error::bad_input(format!("{} has no view named {name:?}", object.names.ty));
+            let unknown = || {
+                Error::bad_input(format!("{} has no view named {name:?}", object.names.ty)).of_unknown_name()
+            };
             let view = object.view_named(name).filter(|view| self.shape.allows_view(object.id, view));
             let view = view.ok_or_else(unknown)?;
             if let Some(condition) = &view.filter {

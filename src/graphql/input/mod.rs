@@ -65,7 +65,7 @@ pub(super) fn field_named<'a>(object: &'a Object, name: &str) -> Result<&'a Arc<
 }
 
 fn unknown(object: &Object, name: &str) -> Error {
-    Error::bad_input(format!("{} has no field {name:?}", object.names.ty))
+    Error::bad_input(format!("{} has no field {name:?}", object.names.ty)).of_unknown_name()
 }
 
 /// A value in GraphQL's form, which differs from `Value::from_json` in naming options as enum values.

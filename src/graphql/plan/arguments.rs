@@ -5,6 +5,7 @@ use apollo_compiler::executable::Field;
 use apollo_compiler::{Name, Node, Schema};
 
 use crate::error::{Error, Result};
+use crate::graphql::footprint::{self, Allowance, CONTAINER, VALUE};
 use crate::value::{Json, JsonMap};
 
 #[derive(Default)]
@@ -55,11 +56,24 @@ impl Arguments {
         Self(entries)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(given, _)| given == name)
+    }
+
+    /// The memory of the literals.
+    pub(super) fn footprint(&self) -> usize {
+        self.0.iter().map(|(_, template)| template.footprint()).sum()
+    }
+
     /// A key whose variable was not supplied is left out.
-    pub fn fill(&self, variables: &JsonMap) -> Result<JsonMap> {
+    pub fn fill(&self, variables: &JsonMap, allowance: &Allowance) -> Result<JsonMap> {
+        self.fill_with(&|name| variables.get(name.as_str()).map(|value| allowance.copy(value)).transpose())
+    }
+
+    fn fill_with(&self, variable: &impl Fn(&Name) -> Result<Option<Json>>) -> Result<JsonMap> {
         let mut filled = JsonMap::with_capacity(self.0.len());
         for (name, template) in &self.0 {
-            if let Some(value) = template.fill(variables)? {
+            if let Some(value) = template.fill(variable)? {
                 filled.insert(name.to_string(), value);
             }
         }
@@ -68,30 +82,42 @@ impl Arguments {
 }
 
 impl Template {
-    fn fill(&self, variables: &JsonMap) -> Result<Option<Json>> {
+    fn footprint(&self) -> usize {
+        match self {
+            Self::Constant(value) => footprint::of(value),
+            Self::Variable { .. } => VALUE,
+            Self::List(items) => VALUE + CONTAINER + items.iter().map(Self::footprint).sum::<usize>(),
+            Self::Object(entries) => {
+                let keys: usize = entries.0.iter().map(|(key, _)| key.len()).sum();
+                VALUE + CONTAINER + keys + entries.footprint()
+            }
+        }
+    }
+
+    fn fill(&self, variable: &impl Fn(&Name) -> Result<Option<Json>>) -> Result<Option<Json>> {
         Ok(match self {
             Self::Constant(value) => Some(value.clone()),
             Self::Variable { name, non_null, default } => {
-                let value = variables.get(name.as_str()).or(default.as_ref());
-                if *non_null && value.is_none_or(Json::is_null) {
+                let value = variable(name)?.or_else(|| default.clone());
+                if *non_null && value.as_ref().is_none_or(Json::is_null) {
                     return Err(Error::bad_input(format!(
                         "Variable \"${name}\" cannot be null where it is used"
                     )));
                 }
-                value.cloned()
+                value
             }
             Self::List(items) => {
-                let item = |item: &Self| Ok(item.fill(variables)?.unwrap_or_default());
+                let item = |item: &Self| Ok(item.fill(variable)?.unwrap_or_default());
                 Some(items.iter().map(item).collect::<Result<_>>()?)
             }
-            Self::Object(entries) => Some(entries.fill(variables)?.into()),
+            Self::Object(entries) => Some(entries.fill_with(variable)?.into()),
         })
     }
 }
 
 /// A literal that holds no variables, such as a default.
 pub(super) fn constant(schema: &Schema, value: &Value, ty: &Type) -> Json {
-    compile(schema, value, Some(ty)).fill(&JsonMap::new()).ok().flatten().unwrap_or_default()
+    compile(schema, value, Some(ty)).fill(&|_| Ok(None)).ok().flatten().unwrap_or_default()
 }
 
 /// `ty` is None inside a JSON literal.

@@ -8,7 +8,7 @@ use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
 use tokio::sync::Semaphore;
 
-use super::{Plan, parse, select, switch_values};
+use super::{Plan, compile, switch_values};
 use crate::access::Shape;
 use crate::error::Error;
 use crate::graphql::response::Refusal;
@@ -110,10 +110,7 @@ impl Plans {
         metrics::counter!("plinth_plans_built_total").increment(1);
         let (schemas, settings) = (self.schemas.clone(), self.settings.clone());
         let (span, subscriber) = (tracing::Span::current(), tracing::dispatcher::get_default(Clone::clone));
-        let plan = move || {
-            let document = parse::parse(&request.query, &settings.limits)?;
-            select::plan(&*schemas.get(&shape)?, &shape, &settings, &document, &request)
-        };
+        let plan = move || compile(&schemas, &shape, &settings, &request);
         let turn = self.turns.clone().acquire_owned().await.map_err(Error::internal)?;
         let traced = move || {
             let _turn = turn;

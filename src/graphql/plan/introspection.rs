@@ -1,20 +1,15 @@
 //! Answers `__schema` and `__type` while planning, so that the answer is cached with the plan.
 
-use apollo_compiler::executable::Operation;
+use apollo_compiler::introspection;
 use apollo_compiler::response::{JsonMap as ResponseMap, serde_json_bytes};
 use apollo_compiler::validation::Valid;
-use apollo_compiler::{ExecutableDocument, Schema, introspection};
 
+use super::collect::Source;
 use crate::error::{Error, Result};
-use crate::value::JsonMap;
 
 /// The values of the operation's introspection fields, by response key.
-pub(super) fn introspect(
-    schema: &Valid<Schema>,
-    document: &Valid<ExecutableDocument>,
-    operation: &Operation,
-    variables: &JsonMap,
-) -> Result<ResponseMap> {
+pub(super) fn introspect(Source { api, document, operation, variables }: Source<'_>) -> Result<ResponseMap> {
+    let schema = &api.schema;
     introspection::check_max_depth(document, operation)
         .map_err(|_| Error::limit("selection_depth", "The introspection query nests lists too deeply"))?;
     let variables = variables.iter().map(|(name, value)| (name.as_str().into(), value.clone().into()));

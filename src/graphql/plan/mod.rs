@@ -3,11 +3,15 @@
 
 mod arguments;
 mod cache;
+mod collect;
+mod columns;
+mod compile;
 mod introspection;
 mod label;
 mod parse;
 mod select;
 mod size;
+mod switches;
 mod validate;
 mod variables;
 
@@ -19,13 +23,15 @@ use async_graphql::Pos;
 
 pub(super) use arguments::Arguments;
 pub(super) use cache::{Plans, Prepared};
+use compile::compile;
 pub(super) use label::Label;
+use switches::switch_values;
 use variables::Variables;
 
 use super::schema::{Effect, Resolver};
+use crate::error::{Error, ErrorCode};
 use crate::metadata::{Field, Object};
 use crate::store::Column;
-use crate::value::JsonMap;
 
 pub(super) struct Plan {
     pub kind: OperationType,
@@ -102,10 +108,16 @@ impl Children {
     }
 }
 
-/// The values of `switches`, as text that tells one plan of an operation from another.
-fn switch_values(switches: &[Name], variables: &JsonMap) -> String {
-    switches
-        .iter()
-        .map(|name| variables.get(name.as_str()).map_or("-,".into(), |value| format!("{value},")))
-        .collect()
+impl Step {
+    /// What it needs of its operation's transaction, as a root field.
+    pub fn effect(&self) -> Effect {
+        match self.work {
+            Work::Resolve(Resolver::Function(_, effect)) => effect,
+            _ => Effect::default(),
+        }
+    }
+}
+
+fn invalid(message: impl Into<String>) -> Error {
+    Error::new(ErrorCode::GraphqlValidationFailed, message)
 }

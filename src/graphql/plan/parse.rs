@@ -13,9 +13,23 @@ use crate::settings::Limits;
 /// Enough to fix an operation; finding the line of each costs a pass over the text.
 const MOST_ERRORS: usize = 20;
 
+/// The kinds of diagnostic that a newer schema may not give.
+const UNKNOWN_NAMES: [&str; 9] = [
+    "UndefinedArgument",
+    "UndefinedDefinition",
+    "UndefinedEnumValue",
+    "UndefinedField",
+    "UndefinedInputValue",
+    "UndefinedRootOperation",
+    "UndefinedTypeInInlineFragmentTypeCondition",
+    "UndefinedTypeInNamedFragmentTypeCondition",
+    // A type that has yet to join a union.
+    "InvalidFragmentSpread",
+];
+
 pub(super) fn parse(query: &str, limits: &Limits) -> Result<Document, Refusal> {
     // Spaces and commas count as tokens. These only bound the work: `size` applies the exact limits.
-    let tokens = 20 * (limits.fields + limits.list_items).max(1_000);
+    let tokens = limits.fields.saturating_add(limits.list_items).max(1_000).saturating_mul(20);
     let nesting = size::MOST_NESTING + limits.value_depth;
     let mut parser = Parser::new().token_limit(tokens).recursion_limit(nesting);
     let parsed = parser.parse_ast(query, "operation");
@@ -51,7 +65,10 @@ pub(super) fn refusal(
         // In the words of graphql-js, which are the ones that people search for.
         let shown = diagnostic.unstable_to_json_compat();
         let position = shown.locations.first().copied().map(position);
-        Located { position, ..Error::new(code, amend(shown.message)).into() }
+        let error = Error::new(code, amend(shown.message));
+        let is_unknown =
+            diagnostic.error.unstable_error_name().is_some_and(|kind| UNKNOWN_NAMES.contains(&kind));
+        Located { position, ..if is_unknown { error.of_unknown_name() } else { error }.into() }
     });
     Refusal(located.collect())
 }

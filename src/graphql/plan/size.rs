@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use apollo_compiler::Node;
-use apollo_compiler::ast::{Definition, DirectiveList, Document, Selection, Value};
+use apollo_compiler::ast::{Argument, Definition, DirectiveList, Document, Selection, Value};
 
 use crate::error::{Error, Result};
+use crate::graphql::footprint::{Allowance, VALUE};
 use crate::settings::Limits;
 
 /// How deeply fields and fragments together may nest, whatever the settings: it bounds recursion.
@@ -14,12 +15,18 @@ pub(super) const MOST_NESTING: usize = 100;
 /// Introspection has a bound of its own, which the standard query fits with room to spare.
 const MOST_INTROSPECTION_FIELDS: usize = 1_000;
 
+/// So many variables are allowed, however few fields are.
+const LEAST_VARIABLES: usize = 1_000;
+
 #[derive(Clone, Copy, Default)]
 struct Size {
     fields: usize,
     depth: usize,
     introspection_fields: usize,
     nesting: usize,
+    /// The values in arguments, and those of them that are variables.
+    values: usize,
+    variable_uses: usize,
 }
 
 struct Measurer<'a> {
@@ -33,11 +40,13 @@ pub(super) fn check(document: &Document, limits: &Limits) -> Result<()> {
     let fragments = fragments.map(|fragment| (fragment.name.as_str(), fragment.selection_set.as_slice()));
     let mut measurer = Measurer { limits, fragments: fragments.collect(), measured: HashMap::new() };
     // Validation visits every operation of the document, so they share the allowance.
-    let mut total = Size::default();
+    let (mut total, mut variables) = (Size::default(), 0);
     for operation in document.definitions.iter().filter_map(Definition::as_operation_definition) {
         for default in operation.variables.iter().filter_map(|variable| variable.default_value.as_ref()) {
-            measurer.value(default, 1)?;
+            total.add(measurer.value(default, 1)?);
         }
+        variables += operation.variables.len();
+        total.add(measurer.arguments(&[], &operation.directives)?);
         total.add(measurer.selections(&operation.selection_set, 0)?);
     }
     if total.depth > limits.selection_depth {
@@ -50,13 +59,23 @@ pub(super) fn check(document: &Document, limits: &Limits) -> Result<()> {
             "The operation selects too many fields once its fragments are expanded",
         ));
     }
-    Ok(())
+    // Validation looks for each use among all the variables.
+    let most = limits.fields.max(LEAST_VARIABLES);
+    if variables.max(total.variable_uses) > most {
+        return Err(Error::limit(
+            "fields",
+            format_args!("The operation has over {most} variables, or uses of them"),
+        ));
+    }
+    Allowance::new(limits).spend(total.values.saturating_mul(VALUE))
 }
 
 impl Size {
     fn add(&mut self, other: Self) {
         self.fields = self.fields.saturating_add(other.fields);
         self.introspection_fields = self.introspection_fields.saturating_add(other.introspection_fields);
+        self.values = self.values.saturating_add(other.values);
+        self.variable_uses = self.variable_uses.saturating_add(other.variable_uses);
         self.depth = self.depth.max(other.depth);
         self.nesting = self.nesting.max(other.nesting);
     }
@@ -80,28 +99,27 @@ impl<'a> Measurer<'a> {
     }
 
     fn selection(&mut self, selection: &'a Selection, above: usize) -> Result<Size> {
-        match selection {
+        let (arguments, directives) = match selection {
+            Selection::Field(field) => (field.arguments.as_slice(), &field.directives),
+            Selection::InlineFragment(fragment) => (&[][..], &fragment.directives),
+            Selection::FragmentSpread(spread) => (&[][..], &spread.directives),
+        };
+        let mut size = self.arguments(arguments, directives)?;
+        size.add(match selection {
             Selection::Field(field) => {
-                self.directives(&field.directives)?;
-                field.arguments.iter().try_for_each(|argument| self.value(&argument.value, 1))?;
                 let inner = self.selections(&field.selection_set, above)?;
                 let fields = inner.fields.saturating_add(1);
-                Ok(match field.name.as_str() {
+                match field.name.as_str() {
                     "__schema" | "__type" => {
                         Size { fields: 0, depth: 0, introspection_fields: fields, ..inner }
                     }
                     _ => Size { fields, depth: inner.depth + 1, ..inner },
-                })
+                }
             }
-            Selection::InlineFragment(fragment) => {
-                self.directives(&fragment.directives)?;
-                self.selections(&fragment.selection_set, above)
-            }
-            Selection::FragmentSpread(spread) => {
-                self.directives(&spread.directives)?;
-                self.fragment(&spread.fragment_name, above)
-            }
-        }
+            Selection::InlineFragment(fragment) => self.selections(&fragment.selection_set, above)?,
+            Selection::FragmentSpread(spread) => self.fragment(&spread.fragment_name, above)?,
+        });
+        Ok(size)
     }
 
     /// A fragment that is missing, or that is met again inside itself, counts as nothing: validation names it.
@@ -113,23 +131,33 @@ impl<'a> Measurer<'a> {
         Ok(self.measured.get(name).copied().unwrap_or_default())
     }
 
-    fn directives(&self, directives: &DirectiveList) -> Result<()> {
-        let mut arguments = directives.iter().flat_map(|directive| &directive.arguments);
-        arguments.try_for_each(|argument| self.value(&argument.value, 1))
+    fn arguments(&self, own: &[Node<Argument>], directives: &DirectiveList) -> Result<Size> {
+        let all = own.iter().chain(directives.iter().flat_map(|directive| &directive.arguments));
+        self.values(all.map(|argument| &argument.value), 1)
     }
 
-    fn value(&self, value: &Node<Value>, depth: usize) -> Result<()> {
-        match value.as_ref() {
+    fn values<'v>(&self, values: impl Iterator<Item = &'v Node<Value>>, depth: usize) -> Result<Size> {
+        let mut size = Size::default();
+        for value in values {
+            size.add(self.value(value, depth)?);
+        }
+        Ok(size)
+    }
+
+    fn value(&self, value: &Node<Value>, depth: usize) -> Result<Size> {
+        let inner = match value.as_ref() {
             Value::List(items) => {
                 check_container(self.limits, depth, items.len())?;
-                items.iter().try_for_each(|item| self.value(item, depth + 1))
+                self.values(items.iter(), depth + 1)?
             }
             Value::Object(entries) => {
                 check_container(self.limits, depth, 0)?;
-                entries.iter().try_for_each(|(_, item)| self.value(item, depth + 1))
+                self.values(entries.iter().map(|(_, item)| item), depth + 1)?
             }
-            _ => Ok(()),
-        }
+            Value::Variable(_) => Size { variable_uses: 1, ..Size::default() },
+            _ => Size::default(),
+        };
+        Ok(Size { values: inner.values + 1, ..inner })
     }
 }
 

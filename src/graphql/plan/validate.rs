@@ -9,8 +9,9 @@ use apollo_compiler::schema::ExtendedType;
 use apollo_compiler::validation::{Valid, WithErrors};
 use apollo_compiler::{ExecutableDocument, Name, Node, Schema};
 
+use super::invalid;
 use super::parse::{position, refusal};
-use crate::error::{Error, ErrorCode};
+use crate::error::ErrorCode;
 use crate::graphql::response::{Located, Refusal};
 use crate::value::closest;
 
@@ -162,6 +163,6 @@ impl<'a> Values<'a> {
 
     fn refuse(&self, at: &Node<Value>, message: String) -> Refusal {
         let position = at.location().and_then(|span| span.line_column(&self.document.sources)).map(position);
-        Refusal(vec![Located { position, ..Error::new(ErrorCode::GraphqlValidationFailed, message).into() }])
+        Refusal(vec![Located { position, ..invalid(message).into() }])
     }
 }

@@ -84,10 +84,9 @@ impl Variables {
         let name = ty.inner_named_type();
         match (self.types.get(name), value) {
             (Some(ExtendedType::InputObject(input)), Json::Object(entries)) => self.object(entries, input),
-            (Some(ExtendedType::Enum(options)), Json::String(text))
-                if options.values.contains_key(text.as_str()) =>
-            {
-                Ok(value.clone())
+            (Some(ExtendedType::Enum(options)), Json::String(text)) => {
+                let is_known = options.values.contains_key(text.as_str());
+                if is_known { Ok(value.clone()) } else { Err(wrong().of_unknown_name()) }
             }
             (Some(ExtendedType::Scalar(_)), _) => scalar(name, value).ok_or_else(wrong),
             _ => Err(wrong()),
@@ -97,8 +96,10 @@ impl Variables {
     fn object(&self, entries: &JsonMap, input: &InputObjectType) -> Result<Json> {
         let mut coerced = JsonMap::with_capacity(entries.len());
         for (key, value) in entries {
-            let unknown =
-                || Error::bad_input(format!("{} has no field {}", input.name, excerpt(&key.as_str().into())));
+            let unknown = || {
+                Error::bad_input(format!("{} has no field {}", input.name, excerpt(&key.as_str().into())))
+                    .of_unknown_name()
+            };
             let field = input.fields.get(key.as_str()).ok_or_else(unknown)?;
             coerced.insert(key.clone(), self.value(value, &field.ty).map_err(|error| error.at(key))?);
         }

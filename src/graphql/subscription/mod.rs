@@ -16,16 +16,17 @@ use tokio::sync::watch;
 pub(crate) use feed::Feed;
 use feed::Stretch;
 
+use super::footprint::Allowance;
 use super::input::Reader;
-use super::plan::Prepared;
+use super::plan::{Prepared, Step, Work};
 use super::response::Refusal;
-use super::schema::Topic;
+use super::schema::{Resolver, Topic};
 use super::{Request, Response};
 use crate::access::Caller;
 use crate::catalog::Change;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::seal::{Seal, Series};
-use crate::value::{Json, ObjectId, TenantId};
+use crate::value::{Json, JsonMap, ObjectId, TenantId};
 
 /// How long a subscription waits when the database cannot be reached.
 const PAUSE: Duration = Duration::from_millis(500);
@@ -57,7 +58,7 @@ impl Feed {
             let changes = self.services().catalog.changes();
             let (caller, prepared) = self.prepare(credential.as_deref(), request).await?;
             let tenant = caller.tenant.id;
-            Ok::<_, Refusal>(match prepared.topic()? {
+            Ok::<_, Refusal>(match self.topic(&prepared)? {
                 None => None,
                 Some((Topic::Schema, _)) => {
                     Some(Source::Schema { tenant, version: caller.tenant.schema_version, changes })
@@ -92,6 +93,16 @@ impl Feed {
     ) -> Result<(Caller, Prepared), Refusal> {
         let principal = self.services().identity.authenticate(credential).await?;
         self.engine().prepare(&principal, request).await
+    }
+
+    /// What a subscription listens to, and its field's arguments. None for other operations.
+    fn topic(&self, Prepared { plan, variables }: &Prepared) -> Result<Option<(Topic, JsonMap)>> {
+        let Some(Step { work: Work::Resolve(Resolver::Stream(topic)), args, .. }) = plan.root.steps.first()
+        else {
+            return Ok(None);
+        };
+        let allowance = Allowance::new(&self.services().records.settings.limits);
+        Ok(Some((*topic, args.fill(variables, &allowance)?)))
     }
 
     /// The responses to the next entries after `position`, and the position that they reach.
@@ -154,7 +165,7 @@ impl Subscription {
     async fn advance(&mut self) -> Result<Events, Refusal> {
         let Self { feed, credential, request, source } = self;
         let (caller, prepared) = feed.prepare(credential.as_deref(), request).await?;
-        match (source, prepared.topic()?) {
+        match (source, feed.topic(&prepared)?) {
             (Source::Records { position, seal, .. }, Some((Topic::Records(object), args))) => {
                 let key =
                     (sharing::key(&caller, feed.is_personal(&caller.shape), &prepared, request), *position);

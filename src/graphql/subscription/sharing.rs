@@ -15,9 +15,7 @@ pub(super) fn key(
     prepared: &Prepared,
     request: &Request,
 ) -> Fingerprint {
-    // A view may filter by `$currentUser`, and a resolver function may do anything.
-    let personal =
-        personal_shape || request.query.contains("view") || calls_function(&prepared.plan.root.steps);
+    let personal = personal_shape || may_read_user(&prepared.plan.root.steps);
     let user = caller.user.filter(|_| personal).map(|user| user.0).unwrap_or_default();
     let variables = Json::Object(prepared.variables.clone()).to_string();
     let parts: [&[u8]; 6] = [
@@ -31,15 +29,17 @@ pub(super) fn key(
     Fingerprint::of(parts)
 }
 
-fn calls_function(steps: &[Step]) -> bool {
+/// A view may filter by `$currentUser`, and a resolver function may do anything.
+fn may_read_user(steps: &[Step]) -> bool {
     steps.iter().any(|step| {
         matches!(step.work, Work::Resolve(Resolver::Function(..)))
+            || step.args.has("view")
             || match &step.children {
                 Children::Leaf => false,
-                Children::Object(selection) => calls_function(&selection.steps),
-                Children::Connection(fetch) => calls_function(&fetch.selection.steps),
+                Children::Object(selection) => may_read_user(&selection.steps),
+                Children::Connection(fetch) => may_read_user(&fetch.selection.steps),
                 Children::Records(fetches) => {
-                    fetches.iter().any(|fetch| calls_function(&fetch.selection.steps))
+                    fetches.iter().any(|fetch| may_read_user(&fetch.selection.steps))
                 }
             }
     })

@@ -17,7 +17,7 @@ const SHARED: [(&str, &str); 4] =
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysNote").fields(&SHARED).fields(&[("updatedAt", "DateTime!"), ("body", "String!")]);
-    if declare_list(api, AnnexKind::Note, "_notes") {
+    if declare_list(api, AnnexKind::Note, "_notes", "SysNote") {
         api.object("Mutation")
             .field(
                 field("sysAddNote", "SysNote")
@@ -40,7 +40,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .fields(&SHARED)
         .fields(&[("name", "String!"), ("contentType", "String!"), ("size", "Int!")])
         .field(field("url", "String!").doc("The path to download it from, with the same `Authorization`."));
-    if declare_list(api, AnnexKind::Attachment, "_attachments") {
+    if declare_list(api, AnnexKind::Attachment, "_attachments", "SysAttachment") {
         let remove = |call| delete(call, AnnexKind::Attachment);
         api.object("Mutation")
             .field(
@@ -54,9 +54,9 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 }
 
 /// Adds the list to the objects that enable it, and says whether the shape may change any of their records.
-fn declare_list(api: &mut Builder<'_>, kind: AnnexKind, name: &str) -> bool {
+fn declare_list(api: &mut Builder<'_>, kind: AnnexKind, name: &str, ty: &str) -> bool {
     let (shape, mut writable) = (api.shape, false);
-    let connection = page::declare(api, &format!("Sys{kind:?}"));
+    let connection = page::declare(api, ty);
     let enabled = shape.registry().objects().filter(|object| kind.is_enabled_on(object));
     for object in enabled.filter(|object| shape.allows(object.id, Action::Read)) {
         let field =

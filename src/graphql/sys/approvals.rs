@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::listing::{Lister, row_id, time};
+use super::forms::time;
+use super::listing::{Lister, row_id};
 use super::page;
 use crate::access::Caller;
 use crate::automation::approvals::{Assignee, decisions, may_decide, party};
@@ -143,9 +144,9 @@ async fn recall(call: Call) -> Result<Json> {
 }
 
 async fn reassign(call: Call) -> Result<Json> {
-    let to = match (call.raw("userId").is_null(), call.arg("role")?) {
-        (false, None) => Assignee::User(call.id("userId")),
-        (true, Some(role)) => Assignee::Role(role),
+    let to = match (call.optional_id("userId"), call.arg("role")?) {
+        (Some(user), None) => Assignee::User(user),
+        (None, Some(role)) => Assignee::Role(role),
         _ => return Err(Error::bad_input("Give either a `userId` or a `role`")),
     };
     describe(call.caller(), &call.services.automation.reassign(&call.session, row_id(&call), to).await?)

@@ -6,7 +6,7 @@ use super::objects::knows;
 use crate::access::Caller;
 use crate::graphql::schema::{Builder, field, type_name};
 use crate::metadata::{Capability, Field, FieldDefault, Object};
-use crate::value::{Choice, Json, Type, Value};
+use crate::value::{Choice, FieldId, Json, ObjectId, Type, Value};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysAttribute")
@@ -53,6 +53,11 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .field(field("onDelete", "String!").doc("`restrict`, `setNull` or `cascade`."));
 }
 
+/// A field's own id is unique only within its object, and clients cache by id.
+pub(super) fn attribute_id(object: ObjectId, field: FieldId) -> String {
+    format!("{}.{}", object.0, field.0)
+}
+
 /// A `SysAttribute`.
 pub(super) fn attribute(caller: &Caller, object: &Object, field: &Field) -> Json {
     let (shape, constraints) = (&caller.shape, &field.constraints);
@@ -81,8 +86,7 @@ pub(super) fn attribute(caller: &Caller, object: &Object, field: &Field) -> Json
         _ => None,
     };
     json!({
-        // A field's own id is unique only within its object, and clients cache by id.
-        "id": format!("{}.{}", object.id.0, field.id.0),
+        "id": attribute_id(object.id, field.id),
         "name": field.name,
         "graphqlName": field.graphql_name,
         "graphqlType": type_name(&field.ty),

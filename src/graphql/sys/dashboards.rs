@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::forms::enum_name;
 use super::objects::names;
 use crate::access::Shape;
 use crate::error::{Error, Result};
@@ -87,7 +88,7 @@ fn widget(shape: &Shape, dashboard: &Dashboard, widget: &Widget) -> Option<Json>
             "type": widget.kind,
             "object": object.name,
             "groupBy": names(object, &widget.group_by, |_| true),
-            "bucket": widget.bucket.map(|period| format!("{period:?}").to_uppercase()),
+            "bucket": widget.bucket.map(enum_name),
             "function": widget.function,
             "field": widget.field.and_then(|id| Some(&object.fields.get(&id)?.name)),
         })

@@ -1,6 +1,6 @@
 //! The mutations with which a tenant's users extend its schema.
 
-use super::attributes::attribute;
+use super::attributes::{attribute, attribute_id};
 use super::objects::object;
 use super::views::view;
 use crate::access::Caller;
@@ -163,7 +163,7 @@ async fn update_attribute(call: Call) -> Result<Json> {
 async fn delete_attribute(call: Call) -> Result<Json> {
     let (object, name): (String, String) = (call.arg("object")?, call.arg("name")?);
     let (object, field) = call.services.catalog.delete_attribute(&call.session, &object, &name).await?;
-    Ok(format!("{}.{}", object.0, field.0).into())
+    Ok(attribute_id(object, field).into())
 }
 
 async fn reorder_attributes(call: Call) -> Result<Json> {

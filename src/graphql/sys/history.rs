@@ -60,9 +60,8 @@ async fn history(batch: Batch) -> Result<Vec<Json>> {
 async fn audit_log(call: Call) -> Result<Json> {
     let page = Page::of(&call)?;
     let seal = Seal::load(&call.session.conn, call.caller().tenant.id, Series::Audit).await?;
-    let id = |name| (!call.raw(name).is_null()).then(|| call.id(name));
     let before = page.after(|text| seal.open(text))?.unwrap_or(i64::MAX);
-    let search = Search { record: id("recordId"), actor: id("actorId"), before };
+    let search = Search { record: call.optional_id("recordId"), actor: call.optional_id("actorId"), before };
     let found = call.session.audit_log(search, page.limit(), seal).await?;
     Ok(page.answer(found.iter().map(|logged| (seal.close(logged.cursor), describe(logged)))))
 }

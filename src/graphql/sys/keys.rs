@@ -1,9 +1,9 @@
 //! API keys.
 
-use jiff::Timestamp;
 use serde_json::json;
 use uuid::Uuid;
 
+use super::forms::time;
 use super::page::{self, Page};
 use crate::error::Result;
 use crate::graphql::call::Call;
@@ -48,7 +48,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
 
 async fn list(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
-    let user = (!call.raw("userId").is_null()).then(|| call.id("userId"));
+    let user = call.optional_id("userId");
     let page = Page::of(&call)?;
     let after = page.after(|cursor| Uuid::try_parse(cursor).ok())?;
     let keys = keys::list(&call.session.conn, call.caller().tenant.id, user, after, page.limit()).await?;
@@ -56,7 +56,6 @@ async fn list(call: Call) -> Result<Json> {
 }
 
 fn describe(key: &Key) -> Json {
-    let time = |micros| Timestamp::from_microsecond(micros).ok();
     json!({
         "id": key.id,
         "label": key.name,

@@ -1,6 +1,5 @@
 //! Pages of runs, deliveries and approvals, without those about records that the caller cannot read.
 
-use jiff::Timestamp;
 use uuid::Uuid;
 
 use super::page::Page;
@@ -28,7 +27,7 @@ impl<'a> Lister<'a> {
         let listing = Listing {
             tenant: call.caller().tenant.id,
             workflow: call.arg("workflow")?,
-            record: (!call.raw("recordId").is_null()).then(|| call.id("recordId")),
+            record: call.optional_id("recordId"),
             status: call.arg("status")?,
             before: page.after(|cursor| Uuid::try_parse(cursor).ok())?,
             limit: page.limit() as u64,
@@ -66,8 +65,4 @@ impl<'a> Lister<'a> {
 /// The `id` argument. Text that is no id is treated as the id of a missing row.
 pub(super) fn row_id(call: &Call) -> Uuid {
     call.id("id").0
-}
-
-pub(super) fn time(microseconds: i64) -> Option<Timestamp> {
-    Timestamp::from_microsecond(microseconds).ok()
 }

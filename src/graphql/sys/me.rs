@@ -1,8 +1,8 @@
 //! `me`: who is calling, and what they may do. It asks the same [`Shape`] that the server enforces.
 
-use heck::ToShoutySnakeCase;
 use serde_json::json;
 
+use super::forms::enum_names;
 use super::roles;
 use crate::access::Shape;
 use crate::error::Result;
@@ -39,7 +39,7 @@ async fn me(call: Call) -> Result<Json> {
 }
 
 async fn held_roles(call: Call) -> Result<Json> {
-    Ok(roles::named(call.caller().registry(), &call.caller().roles))
+    Ok(roles::named(&call.caller().shape, &call.caller().roles))
 }
 
 async fn permissions(call: Call) -> Result<Json> {
@@ -64,9 +64,4 @@ fn permission(shape: &Shape, object: &Object) -> Option<Json> {
             "updatableFields": fields(&[Action::Update]),
         })
     })
-}
-
-/// The GraphQL values of actions or capabilities.
-pub(super) fn enum_names(variants: impl IntoIterator<Item = impl std::fmt::Debug>) -> Json {
-    variants.into_iter().map(|variant| format!("{variant:?}").to_shouty_snake_case()).collect()
 }

@@ -6,6 +6,7 @@ mod approvals;
 mod attributes;
 mod dashboards;
 mod extend;
+mod forms;
 mod history;
 mod keys;
 mod listing;

@@ -1,9 +1,9 @@
 //! `sys.pages`, each with the components that the caller can see.
 
-use heck::ToShoutySnakeCase;
 use serde_json::json;
 
-use super::{dashboards, views};
+use super::forms::enum_name;
+use super::{dashboards, objects, views};
 use crate::access::Caller;
 use crate::error::Result;
 use crate::graphql::call::Call;
@@ -77,13 +77,12 @@ fn component(caller: &Caller, component: &Component) -> Option<Json> {
         ComponentKind::Layout => {
             ("layout", views::layout(shape, object?, object?.layouts.iter().find(|it| it.name == *name)?))
         }
-        ComponentKind::RelatedList => (
-            "relation",
-            super::objects::relation(shape, object?.relations.iter().find(|it| it.name == *name)?)?,
-        ),
+        ComponentKind::RelatedList => {
+            ("relation", objects::relation(shape, object?.relations.iter().find(|it| it.name == *name)?)?)
+        }
     };
     Some(json!({
-        "type": format!("{:?}", component.kind).to_shouty_snake_case(),
+        "type": enum_name(component.kind),
         "name": name,
         "label": component.label,
         "region": component.region,

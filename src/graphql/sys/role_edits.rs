@@ -2,33 +2,21 @@
 
 use serde_json::json;
 
-use super::me::enum_names;
-use super::roles;
+use super::roles::{self, PERMISSION};
 use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::limit_depth;
-use crate::graphql::call::{Batch, Call};
+use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, Effect, field};
 use crate::identity::role_name;
-use crate::metadata::{Capability, Extensions, PermissionDef, Role, RoleDef, from_json};
+use crate::metadata::{Capability, Extensions, Role, RoleDef, from_json};
 use crate::store::changes::Subject;
 use crate::value::{Json, JsonMap};
-
-const PERMISSION: [(&str, &str); 6] = [
-    ("object", "String!"),
-    ("actions", "[SysAction!]!"),
-    ("where", "String"),
-    ("fields", "[String!]"),
-    ("hiddenFields", "[String!]"),
-    ("readonlyFields", "[String!]"),
-];
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     if !api.shape.has(Capability::ManageAccess) {
         return;
     }
-    api.object("SysPermission").doc("One grant of a role, as it was written.").fields(&PERMISSION);
-    api.object("SysRole").field(field("permissions", "[SysPermission!]!").resolve_all(permissions));
     api.input("SysPermissionInput").doc("Takes the keys of a role's file.").fields(&PERMISSION);
     let optional = [("label", "String"), ("description", "String"), ("capabilities", "[SysCapability!]")];
     api.input("SysRoleInput")
@@ -57,53 +45,21 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     }
 }
 
-/// The caller with the roles that this operation has made. The session's own lags behind within a field that
-/// changes metadata, and from one such field to the next.
-async fn latest<Parent: Sync>(call: &Call<Parent>) -> Result<Caller> {
-    if call.session.conn.in_transaction() {
-        call.services.catalog.caller_within(&call.session).await
-    } else {
-        Ok(call.caller().clone())
-    }
-}
-
-async fn permissions(batch: Batch) -> Result<Vec<Json>> {
-    batch.caller().require(Capability::ManageAccess)?;
-    let caller = latest(&batch).await?;
-    let of = |parent: &Json| {
-        let role =
-            parent.get("name").and_then(Json::as_str).and_then(|name| caller.registry().role_named(name));
-        role.iter().flat_map(|role| &role.permissions).map(as_written).collect()
-    };
-    Ok(batch.parent.iter().map(of).collect())
-}
-
-fn as_written(permission: &PermissionDef) -> Json {
-    json!({
-        "object": permission.object,
-        "actions": enum_names(permission.actions.iter().flat_map(|action| action.actions())),
-        "where": permission.condition,
-        "fields": permission.fields,
-        "hiddenFields": permission.hidden_fields,
-        "readonlyFields": permission.readonly_fields,
-    })
-}
-
 async fn create(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let role = patched(&RoleDef::default(), &call)?;
-    refuse_taken(&latest(&call).await?, &role.name)?;
+    refuse_taken(call.caller(), &role.name)?;
     let caller = edit(&call, |own| own.roles.push(role.clone())).await?;
     call.services.identity.clear_role(&call.session, &role.name).await?;
     call.session.audit(Subject::Role, &role.name, None, Some(json!(role)));
-    described(&caller, &role.name)
+    described(&call, &caller, &role.name)
 }
 
 async fn update(call: Call) -> Result<Json> {
-    let (caller, before) = own_role(&call).await?;
+    let before = own_role(&call)?;
     let after = patched(&before, &call)?;
-    if caller.registry().role_named(&after.name).is_some_and(|other| other.name != before.name) {
-        refuse_taken(&caller, &after.name)?;
+    if call.caller().registry().role_named(&after.name).is_some_and(|other| other.name != before.name) {
+        refuse_taken(call.caller(), &after.name)?;
     }
     let replace = |own: &mut Extensions| {
         own.roles.iter_mut().filter(|role| role.name == before.name).for_each(|role| *role = after.clone());
@@ -113,11 +69,11 @@ async fn update(call: Call) -> Result<Json> {
         call.services.identity.rename_role(&call.session, &before.name, &after.name).await?;
     }
     call.session.audit(Subject::Role, &after.name, Some(json!(before)), Some(json!(after)));
-    described(&caller, &after.name)
+    described(&call, &caller, &after.name)
 }
 
 async fn delete(call: Call) -> Result<Json> {
-    let (_, role) = own_role(&call).await?;
+    let role = own_role(&call)?;
     edit(&call, |own| own.roles.retain(|other| other.name != role.name)).await?;
     call.services.identity.clear_role(&call.session, &role.name).await?;
     call.session.audit(Subject::Role, &role.name, Some(json!(role)), None);
@@ -133,18 +89,17 @@ async fn edit(call: &Call, change: impl FnOnce(&mut Extensions) + Send) -> Resul
 }
 
 /// The tenant's own role that the argument `name` means.
-async fn own_role(call: &Call) -> Result<(Caller, RoleDef)> {
+fn own_role(call: &Call) -> Result<RoleDef> {
     call.caller().require(Capability::ManageAccess)?;
-    let caller = latest(call).await?;
-    let name = role_name(caller.registry(), &call.arg::<String>("name")?)?;
-    let role = caller.registry().role_named(name).filter(|role| !role.system).ok_or_else(|| {
+    let registry = call.caller().registry();
+    let name = role_name(registry, &call.arg::<String>("name")?)?;
+    let role = registry.role_named(name).filter(|role| !role.system).ok_or_else(|| {
         Error::new(
             ErrorCode::Protected,
             format!("The role {name} is built in or declared, so it cannot be changed"),
         )
     })?;
-    let role = definition(role);
-    Ok((caller, role))
+    Ok(definition(role))
 }
 
 fn definition(role: &Role) -> RoleDef {
@@ -179,8 +134,9 @@ fn refuse_taken(caller: &Caller, name: &str) -> Result<()> {
     }
 }
 
-fn described(caller: &Caller, name: &str) -> Result<Json> {
+/// The role as `after` has it, shown under the grants with which it was changed.
+fn described(call: &Call, after: &Caller, name: &str) -> Result<Json> {
     let role =
-        caller.registry().role_named(name).ok_or_else(|| Error::internal("a stored role is missing"))?;
-    Ok(roles::describe(role))
+        after.registry().role_named(name).ok_or_else(|| Error::internal("a stored role is missing"))?;
+    Ok(roles::describe(&call.caller().shape, role))
 }

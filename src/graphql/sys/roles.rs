@@ -2,13 +2,23 @@
 
 use serde_json::json;
 
-use super::me::enum_names;
+use super::forms::enum_names;
+use crate::access::Shape;
 use crate::error::Result;
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
-use crate::metadata::{Capability, Registry, Role};
+use crate::metadata::{Capability, PermissionDef, Role};
 use crate::store::access::assignments;
 use crate::value::{Json, loose};
+
+pub(super) const PERMISSION: [(&str, &str); 6] = [
+    ("object", "String!"),
+    ("actions", "[SysAction!]!"),
+    ("where", "String"),
+    ("fields", "[String!]"),
+    ("hiddenFields", "[String!]"),
+    ("readonlyFields", "[String!]"),
+];
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("SysRole")
@@ -18,6 +28,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
     if !api.shape.has(Capability::ManageAccess) {
         return;
     }
+    api.object("SysPermission").doc("One grant of a role, as it was written.").fields(&PERMISSION);
+    api.object("SysRole").field(field("permissions", "[SysPermission!]!"));
     api.object("SysQuery").field(field("roles", "[SysRole!]!").resolve(all)).field(
         field("userRoles", "[SysRole!]!")
             .doc("Those assigned to the user. A token may bring more.")
@@ -30,7 +42,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         .field(change("sysRevokeRole").resolve(revoke));
 }
 
-pub(super) fn describe(role: &Role) -> Json {
+pub(super) fn describe(shape: &Shape, role: &Role) -> Json {
+    let permissions = || role.permissions.iter().map(as_written).collect::<Json>();
     json!({
         "id": role.name,
         "name": role.name,
@@ -38,29 +51,43 @@ pub(super) fn describe(role: &Role) -> Json {
         "description": role.description,
         "system": role.system,
         "capabilities": enum_names(&role.capabilities),
+        "permissions": shape.has(Capability::ManageAccess).then(permissions),
+    })
+}
+
+fn as_written(permission: &PermissionDef) -> Json {
+    json!({
+        "object": permission.object,
+        "actions": enum_names(permission.actions.iter().flat_map(|action| action.actions())),
+        "where": permission.condition,
+        "fields": permission.fields,
+        "hiddenFields": permission.hidden_fields,
+        "readonlyFields": permission.readonly_fields,
     })
 }
 
 /// The roles that exist among `names`, each once.
-pub(super) fn named(registry: &Registry, names: &[String]) -> Json {
+pub(super) fn named(shape: &Shape, names: &[String]) -> Json {
     let names: Vec<String> = names.iter().map(|name| loose(name)).collect();
-    registry
+    shape
+        .registry()
         .roles()
         .iter()
         .filter(|role| names.contains(&loose(&role.name)))
-        .map(|role| describe(role))
+        .map(|role| describe(shape, role))
         .collect()
 }
 
 async fn all(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
-    Ok(call.caller().registry().roles().iter().map(|role| describe(role)).collect())
+    let shape = &call.caller().shape;
+    Ok(shape.registry().roles().iter().map(|role| describe(shape, role)).collect())
 }
 
 async fn assigned(call: Call) -> Result<Json> {
     call.caller().require(Capability::ManageAccess)?;
     let names = assignments::of(&call.session.conn, call.caller().tenant.id, call.id("userId")).await?;
-    Ok(named(call.caller().registry(), &names))
+    Ok(named(&call.caller().shape, &names))
 }
 
 async fn assign(call: Call) -> Result<Json> {

@@ -51,7 +51,7 @@ fn named<'a>(shape: &'a Shape, name: &str) -> Result<&'a Object> {
     found.map(AsRef::as_ref).ok_or_else(|| {
         let hint = closest(name, readable(shape).map(|object| object.name.as_str()));
         let hint = hint.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
-        Error::bad_input(format!("there is no object `{name}`{hint}")).at("objects")
+        Error::bad_input(format!("there is no object `{name}`{hint}")).at("objects").of_unknown_name()
     })
 }
 

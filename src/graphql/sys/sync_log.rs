@@ -1,8 +1,8 @@
 //! `sys.syncLog`: what syncs and migrations did to the declared schema, and to this tenant's own.
 
-use jiff::Timestamp;
 use serde_json::json;
 
+use super::forms::time;
 use super::page::{self, Page};
 use crate::error::Result;
 use crate::graphql::call::Call;
@@ -39,7 +39,7 @@ async fn entries(call: Call) -> Result<Json> {
 fn describe(entry: &Logged, seal: Seal) -> Json {
     json!({
         "id": seal.close(entry.id),
-        "at": Timestamp::from_microsecond(entry.created_at).unwrap_or_default().to_string(),
+        "at": time(entry.created_at),
         "kind": entry.kind.to_uppercase(),
         "object": entry.object,
         "version": entry.version,

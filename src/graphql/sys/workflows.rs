@@ -3,7 +3,8 @@
 use serde_json::json;
 use uuid::Uuid;
 
-use super::listing::{Lister, row_id, time};
+use super::forms::time;
+use super::listing::{Lister, row_id};
 use super::page;
 use crate::access::{Caller, Rule};
 use crate::error::{Error, Result};

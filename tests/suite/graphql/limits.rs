@@ -1,5 +1,7 @@
 //! The limits on an operation's size, each of which names its setting.
 
+use futures_util::FutureExt;
+
 use super::{acme, crm};
 use crate::support::{Client, Json, json};
 
@@ -79,6 +81,80 @@ async fn a_record_counts_each_time_that_it_is_shown() {
     // Three records in all, but each round doubles the result: 29 of them after three rounds.
     owner.data(&ping_pong(3), json!({})).await;
     assert_eq!(limit_of(&owner, &ping_pong(4), json!({})).await, "response_records");
+}
+
+#[tokio::test]
+async fn a_variable_or_a_literal_counts_each_time_that_it_is_used() {
+    let app = crm().settings(|settings| settings.limits.input_bytes = 100_000).start().await;
+    let (owner, text) = (app.owner(), "x".repeat(10_000));
+    let listed = |uses| format!("query($id: ID!) {{ nodes(ids: [{}]) {{ id }} }}", "$id ".repeat(uses));
+    let spread = |uses| {
+        let fields: String = (0..uses).map(|n| format!("s{n}: sys {{ ...F }} ")).collect();
+        format!(
+            r#"query($id: ID!) {{ node(id: $id) {{ id }} {fields} }} fragment F on SysQuery {{ object(name: "{text}") {{ id }} }}"#
+        )
+    };
+    for (few, many) in [(listed(9), listed(10)), (spread(9), spread(10))] {
+        owner.data(&few, json!({ "id": text })).await;
+        assert_eq!(limit_of(&owner, &many, json!({ "id": text })).await, "input_bytes");
+    }
+}
+
+#[tokio::test]
+async fn what_would_be_slow_to_validate_is_refused_first() {
+    let app = crm().start().await;
+    let variables: String = (0..10_001).map(|n| format!("$v{n}: ID ")).collect();
+    let uses = format!("nodes(ids: [{}]) {{ id }}", "$v ".repeat(6_000));
+    let operations: String = (0..100).map(|n| format!("query Q{n} {{ ...F }} ")).collect();
+    for (query, limit) in [
+        (format!("query({variables}) {{ __typename }}"), "fields"),
+        (format!("query($v: ID!) {{ a: {uses} b: {uses} }}"), "fields"),
+        (format!("{operations} fragment F on Query {{ {} }}", uses.replace("$v", "1")), "input_bytes"),
+    ] {
+        assert_eq!(limit_of(&app.owner(), &query, json!({})).await, limit);
+    }
+}
+
+#[tokio::test]
+async fn an_operation_that_needs_no_database_still_gives_way_to_its_time_limit() {
+    let app = crm().start().await;
+    // With no background work, nothing makes the gateway load its tenant again.
+    app.gateway.shutdown().await;
+    let key = app.owner().key;
+    for (aliases, gives_way) in [(1, false), (1_000, true)] {
+        let fields: String = (0..aliases).map(|n| format!("v{n}: schemaVersion ")).collect();
+        let query = format!("{{ sys {{ {fields} }} }}");
+        let run = || app.gateway.execute(&key, &query, json!({}));
+        assert!(run().await["data"]["sys"]["v0"].is_string());
+        tokio::task::yield_now().await;
+        assert_eq!(run().now_or_never().is_none(), gives_way);
+    }
+}
+
+#[tokio::test]
+async fn a_response_that_is_too_large_is_refused_and_its_mutation_undone() {
+    let app = crm().settings(|settings| settings.limits.response_bytes = 1_000).start().await;
+    let (owner, alias) = (app.owner(), "x".repeat(600));
+    acme(&owner).await;
+    owner.data(&format!("{{ accounts {{ nodes {{ {alias}: name }} }} }}"), json!({})).await;
+    let query = format!("{{ contacts {{ nodes {{ {alias}: name }} }} }}");
+    assert_eq!(limit_of(&owner, &query, json!({})).await, "response_bytes");
+    let create = format!(
+        r#"mutation {{ createContacts(inputs: [{{ name: "a" }}, {{ name: "b" }}]) {{ {alias}: id }} }}"#
+    );
+    assert_eq!(limit_of(&owner, &create, json!({})).await, "response_bytes");
+    assert_eq!(owner.data("{ contacts { totalCount } }", json!({})).await["contacts"]["totalCount"], 2);
+}
+
+#[tokio::test]
+async fn limits_set_as_high_as_they_go_still_protect_the_stack() {
+    let settings = |settings: &mut plinth::Settings| {
+        let limits = &mut settings.limits;
+        (limits.fields, limits.list_items, limits.value_depth) = (usize::MAX, usize::MAX, 100);
+    };
+    let app = crm().settings(settings).start().await;
+    app.owner().data(&nested_filter(100), json!({})).await;
+    assert_eq!(limit_of(&app.owner(), &nested_filter(20_000), json!({})).await, "value_depth");
 }
 
 #[tokio::test]

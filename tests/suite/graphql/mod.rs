@@ -2,6 +2,7 @@
 
 mod federation;
 mod limits;
+mod refusals;
 mod schema;
 mod specification;
 

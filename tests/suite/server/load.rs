@@ -31,6 +31,28 @@ async fn bodies_batches_and_nesting_are_bounded() {
 }
 
 #[tokio::test]
+async fn a_body_of_too_many_values_is_refused_before_it_is_parsed() {
+    let app = App::start(FILES).await;
+    let owner = app.owner();
+    let send = |unused: String| {
+        let body = format!(r#"{{"query":"{PING}","variables":{{"unused":{unused}}}}}"#);
+        Reply::of(
+            owner
+                .request(reqwest::Method::POST, "/graphql")
+                .header("content-type", "application/json")
+                .body(body),
+        )
+    };
+    // These end in a comma, so parsing them would give another error.
+    for many in ["0,".repeat(2_000_000), "[0],".repeat(100_000), r#"{"a":"\\"},"#.repeat(100_000)] {
+        assert_eq!(limit(&send(format!("[{many}]")).await), (400, "LIMIT_EXCEEDED", "input_bytes"));
+    }
+    assert_eq!(send(format!(r#""{}""#, r#"\",[{"#.repeat(800_000))).await.code(), "");
+    let row: Json = (0..20).map(|field| (format!("field{field}"), "value")).collect();
+    assert_eq!(send(json!(vec![row; 10_000]).to_string()).await.code(), "");
+}
+
+#[tokio::test]
 async fn a_body_of_unknown_length_is_cut_off_at_the_limit() {
     let app = App::builder().files(FILES).settings(|it| it.limits.body_bytes = 100).start().await;
     let mut stream = TcpStream::connect(app.url.trim_start_matches("http://")).await.unwrap();

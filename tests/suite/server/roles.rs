@@ -197,3 +197,21 @@ async fn changes_to_roles_and_keys_are_audited_with_their_actor() {
     assert_eq!(log[3]["fields"], json!([{ "field": "roles", "from": [], "to": ["author"] }]));
     assert!(!log.to_string().contains(key["sysCreateApiKey"]["secret"].as_str().unwrap()));
 }
+
+#[tokio::test]
+async fn each_field_of_an_operation_runs_under_the_roles_that_those_before_it_left() {
+    let app = App::start(FILES).await;
+    let manager =
+        json!({ "input": { "name": "manager", "capabilities": ["MANAGE_ACCESS"], "permissions": [] } });
+    app.owner().data(NEW_ROLE, manager).await;
+    let user = app.user("a@example.com", &["manager"]).await;
+    let create =
+        r#"sysCreateRole(input: { name: "a", permissions: [{ object: "memo", actions: READ }] }) { name }"#;
+    let resign = r#"sysUpdateRole(name: "manager", input: { capabilities: [] }) { permissions { object } }"#;
+    assert_eq!(user.code(&format!("mutation {{ {resign} {create} }}"), json!({})).await, "FORBIDDEN");
+
+    let rename = r#"b: sysUpdateRole(name: "a", input: { name: "b" }) { name permissions { object } }"#;
+    let data = user.data(&format!("mutation {{ {create} {rename} {resign} }}"), json!({})).await;
+    assert_eq!(data["b"], json!({ "name": "b", "permissions": [{ "object": "memo" }] }));
+    assert_eq!(data["sysUpdateRole"], json!({ "permissions": [] }));
+}
