@@ -35,8 +35,9 @@ impl Exporter {
     /// Takes the spans made for traces and no line of the log. A trace begins only with a request, so the
     /// polling of background work makes none.
     pub fn layer(&self) -> Box<dyn Layer<Registry> + Send + Sync> {
-        let within_request =
-            dynamic_filter_fn(|span, context| span.name() == "http" || context.lookup_current().is_some());
+        let within_request = dynamic_filter_fn(|span, context| {
+            matches!(span.name(), "http" | "socket") || context.lookup_current().is_some()
+        });
         tracing_opentelemetry::layer()
             .with_tracer(self.0.tracer("plinth"))
             .with_location(false)

@@ -12,7 +12,7 @@ use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 
 use super::Server;
 use super::reply::Reply;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::gateway::Parts;
 
 const SECONDS: [f64; 15] =
@@ -53,7 +53,11 @@ fn recorder() -> Result<PrometheusHandle> {
 pub(super) fn count(reply: &Reply, elapsed: Duration) {
     counter!("plinth_requests_total", "status" => reply.status.as_str().to_owned()).increment(1);
     histogram!("plinth_request_duration_seconds").record(elapsed);
-    for code in &reply.codes {
+    count_errors(&reply.codes);
+}
+
+pub(super) fn count_errors(codes: &[ErrorCode]) {
+    for code in codes {
         counter!("plinth_errors_total", "code" => code.as_str()).increment(1);
     }
 }

@@ -1,5 +1,6 @@
 //! The spans of a request's trace. They hold names and codes, and nothing that a client sent as a value.
 
+use axum::http::HeaderMap;
 use axum::http::request::Parts as Head;
 use tracing::field::Empty;
 use tracing::{Span, trace_span};
@@ -22,19 +23,35 @@ pub(super) fn request(head: &Head, id: &RequestId) -> Span {
         plinth.request_id = id.as_str(),
     );
     #[cfg(feature = "otlp")]
-    continue_trace(&span, head);
+    continue_trace(&span, &head.headers);
+    span
+}
+
+/// One operation on a socket, as far as its answer or the start of its subscription. `headers` are the upgrade's.
+#[cfg_attr(not(feature = "otlp"), expect(unused_variables))]
+pub(super) fn socket(headers: &HeaderMap, id: &RequestId) -> Span {
+    let span = trace_span!(
+        target: "plinth::trace",
+        "socket",
+        otel.name = "WS /graphql",
+        otel.kind = "server",
+        http.route = "/graphql",
+        plinth.request_id = id.as_str(),
+    );
+    #[cfg(feature = "otlp")]
+    continue_trace(&span, headers);
     span
 }
 
 /// Obeys `traceparent`. A malformed one starts a new trace.
 #[cfg(feature = "otlp")]
-fn continue_trace(span: &Span, head: &Head) {
+fn continue_trace(span: &Span, headers: &HeaderMap) {
     use opentelemetry::propagation::TextMapPropagator;
     use opentelemetry_sdk::propagation::TraceContextPropagator;
     use tracing_opentelemetry::OpenTelemetrySpanExt;
 
     if !span.is_disabled() {
-        let headers = opentelemetry_http::HeaderExtractor(&head.headers);
+        let headers = opentelemetry_http::HeaderExtractor(headers);
         span.set_parent(TraceContextPropagator::new().extract(&headers)).ok();
     }
 }

@@ -12,12 +12,14 @@ use serde_json::value::RawValue;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 use tokio_util::task::AbortOnDropHandle;
+use tracing::{Instrument, Span};
 
 use super::protocol::State;
 use super::{Close, Socket};
 use crate::error::{Error, ErrorCode, Result};
-use crate::graphql::{Outcome, Request, Response};
+use crate::graphql::{Outcome, Request, Response, Subscription};
 use crate::server::params::Params;
+use crate::server::{telemetry, traces};
 use crate::value::Json;
 
 /// The key of a map that async-graphql writes as the JSON under it.
@@ -50,23 +52,18 @@ impl Executor for Operations {
         let (starting, started) = oneshot::channel();
         let previous = self.started.lock().unwrap_or_else(PoisonError::into_inner).replace(started);
         let (socket, (results, mut received)) = (self.socket.clone(), mpsc::channel(1));
-        let is_one_too_many =
-            socket.operations().len() > socket.server.parts.settings.limits.socket_subscriptions;
-        // In a task of its own, a transaction does not wait for a client that has stopped reading.
-        let task = AbortOnDropHandle::new(tokio::spawn(async move {
+        let (id, log) = (request.query, tracing::info_span!("request", id = socket.id.as_str()));
+        let payload = socket.take_payload(&id);
+        let run = async move {
             if let Some(previous) = previous {
                 previous.await.ok();
             }
-            let message: Json = serde_json::from_str(&request.query).unwrap_or_default();
-            let outcome = match is_one_too_many {
-                true => Err(socket
-                    .refusal(Error::limit("socket_subscriptions", "The socket has too many operations"))),
-                false => socket.run(message["payload"].clone(), starting, &results).await,
-            };
-            if let Err(refusal) = outcome {
-                socket.fail(message["id"].as_str().unwrap_or_default(), &refusal).await;
+            if let Err(refusal) = socket.run(payload, starting, &results).await {
+                socket.fail(&id, &refusal).await;
             }
-        }));
+        };
+        // In a task of its own, a transaction does not wait for a client that has stopped reading.
+        let task = AbortOnDropHandle::new(tokio::spawn(run.instrument(log)));
         stream::poll_fn(move |context| {
             let _alive = &task;
             received.poll_recv(context)
@@ -76,52 +73,88 @@ impl Executor for Operations {
     }
 }
 
-impl Socket {
-    /// Sends each response to `results`. An error ends the operation without one.
-    async fn run(
-        &self,
-        payload: Json,
-        starting: oneshot::Sender<()>,
-        results: &mpsc::Sender<Bytes>,
-    ) -> Result<(), Response> {
-        let (server, parts) = (&self.server, &self.server.parts);
-        let limits = &parts.settings.limits;
-        let credential = self.credential.get().cloned().flatten();
-        let admit = async {
-            let principal = parts.services.identity.authenticate(credential.as_deref()).await?;
-            server.admission.charge(&principal, 1)?;
-            let request = server.documents.resolve(principal.tenant, Params::of(payload)?)?;
-            Ok::<_, Error>((principal, Request { id: self.id.shared(), ..request }))
-        };
-        let (principal, request) = admit.await.map_err(|error| self.refusal(error))?;
-        let late = |_| self.refusal(limits.out_of_time());
-        let subscription = timeout(limits.request_time(), parts.feed.subscribe(credential, &request))
-            .await
-            .map_err(late)??;
-        drop(starting);
+/// What an operation comes to within the time limit.
+enum Started {
+    Answered(Response),
+    Subscribed(Box<Subscription>),
+}
 
-        let Some(mut subscription) = subscription else {
-            let admitted = server.admission.enter(principal.tenant).map_err(|error| self.refusal(error))?;
-            let executed = Box::pin(parts.engine.execute(&principal, &request));
-            let response = timeout(limits.request_time(), executed).await.map_err(late)?;
-            drop(admitted);
-            if response.outcome != Outcome::Executed {
-                return Err(response);
+impl Socket {
+    /// Marks the operation as running, unless it is one too many.
+    fn take_payload(&self, id: &str) -> Result<Json> {
+        let mut operations = self.operations();
+        let state = operations.get_mut(id).map(|state| std::mem::replace(state, State::Running));
+        match state {
+            _ if operations.len() > self.server.parts.settings.limits.socket_subscriptions => {
+                Err(Error::limit("socket_subscriptions", "The socket has too many operations"))
             }
-            results.send(response.body.into()).await.ok();
-            return Ok(());
-        };
-        loop {
-            for event in subscription.next().await?.iter() {
-                if results.send(event.clone()).await.is_err() {
-                    return Ok(());
-                }
-            }
+            Some(State::Received(payload)) => Ok(payload),
+            _ => Err(Error::internal("an operation started that was not received")),
         }
     }
 
-    fn refusal(&self, error: Error) -> Response {
-        Response::refusal(error, self.id.as_str())
+    /// Sends each response to `results`. An error ends the operation without one.
+    async fn run(
+        &self,
+        payload: Result<Json>,
+        starting: oneshot::Sender<()>,
+        results: &mpsc::Sender<Bytes>,
+    ) -> Result<(), Response> {
+        let started =
+            Box::pin(self.start(payload, starting)).instrument(traces::socket(&self.headers, &self.id));
+        match started.await {
+            Started::Answered(response) => {
+                if self.server.parts.settings.metrics {
+                    telemetry::count_errors(&response.codes);
+                }
+                if response.outcome != Outcome::Executed {
+                    return Err(response);
+                }
+                results.send(response.body.into()).await.ok();
+                Ok(())
+            }
+            Started::Subscribed(mut subscription) => loop {
+                for event in subscription.next().await?.iter() {
+                    if results.send(event.clone()).await.is_err() {
+                        return Ok(());
+                    }
+                }
+            },
+        }
+    }
+
+    async fn start(&self, payload: Result<Json>, starting: oneshot::Sender<()>) -> Started {
+        let (server, parts) = (&self.server, &self.server.parts);
+        let credential = self.credential.get().cloned().flatten();
+        let mut trace = Span::none();
+        let start = async {
+            let principal = parts.services.identity.authenticate(credential.as_deref()).await?;
+            server.admission.charge(&principal, 1)?;
+            let request = server.documents.resolve(principal.tenant, Params::of(payload?)?)?;
+            let request = Request { id: self.id.shared(), ..request };
+            trace = traces::operation(&request);
+            let subscribed = parts.feed.subscribe(credential, &request).instrument(trace.clone()).await;
+            drop(starting);
+            Ok(match subscribed {
+                Err(refusal) => Started::Answered(refusal),
+                Ok(Some(subscription)) => Started::Subscribed(Box::new(subscription)),
+                Ok(None) => {
+                    let _admitted = server.admission.enter(principal.tenant)?;
+                    Started::Answered(
+                        parts.engine.execute(&principal, &request).instrument(trace.clone()).await,
+                    )
+                }
+            })
+        };
+        let limits = &parts.settings.limits;
+        let started =
+            timeout(limits.request_time(), start).await.unwrap_or_else(|_| Err(limits.out_of_time()));
+        let started =
+            started.unwrap_or_else(|error| Started::Answered(Response::refusal(error, self.id.as_str())));
+        if let Started::Answered(response) = &started {
+            traces::executed(&trace, response);
+        }
+        started
     }
 
     async fn fail(&self, id: &str, refusal: &Response) {

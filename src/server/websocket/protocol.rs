@@ -11,6 +11,8 @@ use crate::value::Json;
 
 /// An operation that async-graphql has yet to report as complete.
 pub(super) enum State {
+    /// With its payload, which async-graphql never sees: it would spoil the numbers among the variables.
+    Received(Json),
     Running,
     /// The client is to get these errors instead.
     Failed(Json),
@@ -45,10 +47,11 @@ impl Socket {
     async fn check(&self, bytes: &[u8]) -> Result<Option<Json>, Refused> {
         let limits = &self.server.parts.settings.limits;
         let message = json::parse(bytes, "The message", limits);
-        let message = message.map_err(|error| (Close::BadMessage, error.message().to_owned()))?;
+        let mut message = message.map_err(|error| (Close::BadMessage, error.message().to_owned()))?;
+        let payload = message.get_mut("payload").map(Json::take).unwrap_or_default();
         Ok(match (message["type"].as_str(), message["id"].as_str()) {
             (Some("connection_init"), _) => {
-                self.initialise(&message["payload"]).await?;
+                self.initialise(&payload).await?;
                 Some(json!({ "type": "connection_init" }))
             }
             (Some("ping"), _) => Some(json!({ "type": "ping" })),
@@ -57,11 +60,11 @@ impl Socket {
                 return Err((Close::NotInitialised, "Unauthorized".to_owned()));
             }
             (Some("subscribe"), Some(id)) => {
-                if self.operations().insert(id.to_owned(), State::Running).is_some() {
+                if self.operations().insert(id.to_owned(), State::Received(payload)).is_some() {
                     return Err((Close::IdInUse, format!("Subscriber for {id} already exists")));
                 }
-                // async-graphql would spoil the numbers among the variables, so it carries the message as text.
-                Some(json!({ "type": "subscribe", "id": id, "payload": { "query": message.to_string() } }))
+                // The query is all that reaches the executor, so it carries the id.
+                Some(json!({ "type": "subscribe", "id": id, "payload": { "query": id } }))
             }
             (Some("complete"), Some(id)) => {
                 self.operations().remove(id).map(|_| json!({ "type": "complete", "id": id }))
@@ -115,7 +118,7 @@ impl Socket {
         };
         let state = self.operations().remove(id);
         match state {
-            Some(State::Running) => self.send(message).await,
+            Some(State::Received(_) | State::Running) => self.send(message).await,
             Some(State::Failed(errors)) => {
                 self.send(Message::text(json!({ "type": "error", "id": id, "payload": errors }).to_string()))
                     .await

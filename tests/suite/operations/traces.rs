@@ -3,6 +3,7 @@
 use reqwest::Method;
 
 use super::collector::{Collector, Span};
+use crate::subscriptions::Socket;
 use crate::support::{App, Client, Files, Json, Process, Reply, json};
 
 const FILES: Files<'_> = &[(
@@ -72,6 +73,35 @@ async fn a_callers_trace_goes_on_through_each_operation_to_its_sql() {
     assert!(select.name == "SELECT" && select.attributes["db.query.text"].contains("memo"), "{select:?}");
     assert_eq!((add.failed, list.failed, nonsense.failed), (false, false, true));
     assert_eq!(nonsense.attributes["error.type"], "GRAPHQL_VALIDATION_FAILED");
+}
+
+#[tokio::test]
+async fn each_operation_on_a_socket_is_traced_and_no_event_is() {
+    let (app, collector) = (App::start(FILES).await, Collector::start().await);
+    let (gateway, client) = serve(&app, &collector.url, &[]).await;
+    let (traceparent, credential) = (format!("00-{TRACE}-{CALLER}-01"), format!("Bearer {}", client.key));
+    let mut socket =
+        Socket::bare(&client, &[("traceparent", &traceparent), ("authorization", &credential)]).await;
+    socket.send(json!({ "type": "connection_init" })).await;
+    socket.start("1", "subscription { memoChanged { record { name } } }", json!({})).await;
+    socket.start("2", "{ nonsense }", json!({})).await;
+    socket.start("3", r#"mutation { createMemo(input: { name: "hush" }) { id } }"#, json!({})).await;
+    // The acknowledgement, an error, an answer with its end, and an event.
+    for _ in 0..5 {
+        socket.receive().await;
+    }
+    drop(socket);
+    stop(gateway).await;
+
+    let spans = collector.spans();
+    assert!(spans.iter().all(|span| span.trace == TRACE) && !collector.text().contains("hush"), "{spans:#?}");
+    let roots = children(&spans, CALLER);
+    assert_eq!(roots.iter().map(|span| &span.name).collect::<Vec<_>>(), ["WS /graphql"; 3]);
+    let operation = |root: &&Span| children(&spans, &root.id).into_iter().find(|span| span.name == "graphql");
+    let operations: Vec<_> = roots.iter().filter_map(operation).collect();
+    assert_eq!(operations.iter().filter(|span| span.failed).count(), 1);
+    let inserts = |span: &Span| span.attributes["db.query.text"].contains("INSERT INTO");
+    assert!(operations.iter().any(|span| children(&spans, &span.id).into_iter().any(inserts)), "{spans:#?}");
 }
 
 #[tokio::test]

@@ -30,15 +30,21 @@ async fn metrics_count_requests_errors_and_what_is_held() {
     owner.send("{ nothing }", json!({})).await;
     status(&owner.with_key("")).await;
 
+    let mut socket = crate::subscriptions::Socket::open(&owner).await;
+    socket.start("1", "{ ...Missing }", json!({})).await;
+    socket.receive().await;
+
     let metrics = owner.get("/metrics").await.text;
     let expected = [
         r#"plinth_requests_total{status="200"} 2"#,
         r#"plinth_requests_total{status="401"} 1"#,
-        r#"plinth_errors_total{code="GRAPHQL_VALIDATION_FAILED"} 1"#,
+        r#"plinth_errors_total{code="GRAPHQL_VALIDATION_FAILED"} 2"#,
         r#"plinth_request_duration_seconds_bucket{le="+Inf"} 3"#,
         r#"plinth_pool_connections{state="idle"}"#,
         r#"plinth_cache_entries{cache="credentials"} 1"#,
+        "plinth_registries_built_total",
         "plinth_schemas_built_total",
+        "plinth_plans_built_total 3",
     ];
     for line in expected {
         assert!(metrics.contains(line), "{line} is not in\n{metrics}");
