@@ -2,12 +2,13 @@
 //! edits to records: no rule applies, no version moves, and nothing is logged.
 
 use super::ddl::exact_key;
+use super::select::records_in;
 use super::sql::{stored, table, type_name};
 use super::text::bound;
 use super::{Conn, Dialect, Param, SqlType, Statement, codec};
 use crate::error::{Error, Result};
 use crate::metadata::{Field, Object, Storage, Table};
-use crate::value::{Json, RecordId, TenantId, Value};
+use crate::value::{Json, Record, RecordId, TenantId, Value};
 
 /// The records of one object in one tenant.
 #[derive(Clone, Copy)]
@@ -32,14 +33,18 @@ impl Stored<'_> {
         after: RecordId,
         limit: usize,
     ) -> Result<Vec<(RecordId, Value)>> {
-        let value = field.map_or_else(|| "id".to_owned(), |field| stored(self.conn.dialect(), "", field));
-        let sql = format!("SELECT id, {value} {} AND id > $2 ORDER BY id LIMIT {limit}", self.from());
+        let records = self.read_all(field.as_slice(), after, limit).await?;
+        let value = |record: &Record| field.map(|field| record.get(field.id).clone()).unwrap_or_default();
+        Ok(records.iter().map(|record| (record.id, value(record))).collect())
+    }
+
+    /// The next records in id order, with only their values of `fields`.
+    pub async fn read_all(&self, fields: &[&Field], after: RecordId, limit: usize) -> Result<Vec<Record>> {
+        let values = fields.iter().map(|field| format!(", {}", stored(self.conn.dialect(), "", field)));
+        let (values, from) = (values.collect::<String>(), self.from());
+        let sql = format!("SELECT id, version{values} {from} AND id > $2 ORDER BY id LIMIT {limit}");
         let rows = self.conn.query(self.statement(&sql, [Param::Uuid(after.0)])).await?;
-        let row = |row| {
-            let value = field.map(|field| codec::decode(rows.get(row, 1), &field.ty)).transpose()?;
-            Ok((id_of(rows.get(row, 0))?, value.unwrap_or_default()))
-        };
-        (0..rows.len()).map(row).collect()
+        records_in(&rows, fields)
     }
 
     pub async fn write(&self, field: &Field, values: &[(RecordId, Value)]) -> Result<()> {

@@ -139,7 +139,7 @@ impl<'a> Transition<'a> {
                 self.reindex(*step).await?;
             }
             if steps.iter().any(Step::outdates_signatures) {
-                mirror::sign(self.conn, self.caller.tenant.id, new).await?;
+                mirror::sign(self.stored(new)).await?;
             }
         }
         Ok(refusals)
@@ -198,13 +198,12 @@ impl<'a> Transition<'a> {
 
     async fn reindex(&self, step: Step<'_>) -> Result<()> {
         let Step { object, from, to } = step;
-        let (conn, tenant) = (self.conn, self.caller.tenant.id);
         let mirrored = |field: &Field| field.is_mirrored().then_some(field.unique);
         if step.rewrites() && to.is_mirrored() || from.is_some_and(|from| mirrored(from) != mirrored(to)) {
-            mirror::backfill(conn, tenant, object, to).await?;
+            mirror::backfill(self.stored(object), to).await?;
         }
         if step.rewrites() && to.searchable || from.is_some_and(|from| from.searchable != to.searchable) {
-            search::backfill(conn, tenant, object, to).await?;
+            search::backfill(self.stored(object), to).await?;
         }
         Ok(())
     }

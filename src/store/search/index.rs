@@ -4,10 +4,10 @@ use serde_json::json;
 
 use super::{fields, namespace, words};
 use crate::error::Result;
-use crate::metadata::{Field, FieldKind, Object, Table};
+use crate::metadata::{Field, FieldKind, Object};
 use crate::store::entries::SideTable;
-use crate::store::sql::{stored, table};
 use crate::store::text::bound;
+use crate::store::values::Stored;
 use crate::store::write::Change;
 use crate::store::{Conn, Dialect, Param, Statement};
 use crate::value::{Json, ObjectId, RecordId, TenantId};
@@ -44,23 +44,15 @@ pub(in crate::store) fn maintain(conn: &Conn, tenant: TenantId, object: &Object,
 }
 
 /// Indexes the field again from the records; it has no entries if it is not searchable.
-pub(crate) async fn backfill(conn: &Conn, tenant: TenantId, object: &Object, field: &Field) -> Result<()> {
-    let dialect = conn.dialect();
+pub(crate) async fn backfill(records: Stored<'_>, field: &Field) -> Result<()> {
+    let (Stored { conn, tenant, object }, dialect) = (records, records.conn.dialect());
     conn.execute(SideTable::Search.removal(dialect, tenant, object.id, Some(field.id), None)).await?;
     let mut after = fields(object).any(|indexed| indexed.id == field.id).then_some(RecordId::NONE);
     while let Some(last) = after.take() {
-        let sql = format!(
-            "SELECT id, {} FROM {} WHERE tenant_id = $1 AND id > $2{} ORDER BY id LIMIT {RECORDS_PER_BATCH}",
-            stored(dialect, "", field),
-            table(object),
-            if object.table == Table::Shared { " AND object_id = $3" } else { "" },
-        );
-        let params = vec![Param::Int(tenant.0), Param::Uuid(last.0), Param::Int(object.id.0.into())];
-        let rows = conn.query(bound(dialect, &sql, params)).await?;
         let mut entries = Entries::new(tenant, object.id);
-        for row in 0..rows.len() {
-            after = rows.get(row, 0).as_id();
-            if let Some((record, text)) = after.zip(rows.get(row, 1).as_text()) {
+        for (record, value) in records.read(Some(field), last, RECORDS_PER_BATCH).await? {
+            after = Some(record);
+            if let Some(text) = value.as_text() {
                 entries.add(field, record, text);
             }
         }

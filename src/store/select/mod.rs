@@ -14,6 +14,7 @@ pub(crate) use aggregate::Aggregate;
 pub(crate) use columns::by_ids;
 pub(crate) use cursor::Cursors;
 pub(crate) use page::{PageLayout, page};
+pub(super) use records::records_in;
 pub(crate) use records::{Lock, records};
 
 use super::sql::Sql;

@@ -4,7 +4,7 @@ use crate::access::Caller;
 use crate::error::{Error, Result};
 use crate::metadata::{Action, Field, Object};
 use crate::store::sql::{Alias, Sql};
-use crate::store::{Conn, Dialect, Filter, Param, codec};
+use crate::store::{Conn, Dialect, Filter, Param, Rows, codec};
 use crate::value::{FieldId, Record, RecordId};
 
 /// How rows are held until the transaction ends. SQLite's one writer needs no locks.
@@ -67,7 +67,11 @@ pub(crate) async fn records(
     }
     text += &lock.clause(conn.dialect(), alias);
 
-    let rows = conn.query(sql.finish(text)).await?;
+    records_in(&conn.query(sql.finish(text)).await?, &fields)
+}
+
+/// Reads rows that hold an id, a version, and then `fields`.
+pub(in crate::store) fn records_in(rows: &Rows, fields: &[&Field]) -> Result<Vec<Record>> {
     let record = |row| {
         let (id, version) = (rows.get(row, 0).as_id(), rows.get(row, 1).as_int());
         let (id, version) = id.zip(version).ok_or_else(|| Error::internal("a row has no id or version"))?;
