@@ -2,10 +2,11 @@
 //! each is built once.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use arc_swap::ArcSwapOption;
+use moka::Entry;
 use moka::notification::RemovalCause;
 use moka::ops::compute::Op;
 use moka::policy::EvictionPolicy;
@@ -33,6 +34,8 @@ pub(super) struct Slot {
     current: ArcSwapOption<Current>,
     /// Counts the tenant's changes, so that a load which began before one is not taken for current.
     changes: AtomicU64,
+    /// Set while it may be out of the cache, where it hears of no changes.
+    evicted: AtomicBool,
     pub loading: tokio::sync::Mutex<()>,
 }
 
@@ -46,8 +49,8 @@ pub(super) struct Current {
 pub(super) struct Metadata {
     pub registry: Arc<Registry>,
     pub warnings: Problems,
-    /// None if it counts against no tenant.
-    registry_bytes: Option<usize>,
+    /// Whether it is that of all the tenants that have changed nothing, and so counts against none.
+    is_common: bool,
     shapes: RwLock<HashMap<Arc<[String]>, Arc<Shape>>>,
     system: OnceLock<Arc<Shape>>,
 }
@@ -61,9 +64,9 @@ impl Caches {
                 .max_capacity(held)
                 .eviction_policy(lru())
                 .weigher(move |_, slot: &Arc<Slot>| weight(slot.bytes(), held))
-                // An evicted slot hears of no more changes, and `weigh` may yet put it back.
                 .eviction_listener(|_, slot, cause| {
                     if cause != RemovalCause::Replaced {
+                        slot.evicted.store(true, Ordering::SeqCst);
                         slot.outdate();
                     }
                 })
@@ -72,7 +75,7 @@ impl Caches {
             metadata: moka::future::Cache::builder()
                 .max_capacity(recent)
                 .eviction_policy(lru())
-                .weigher(move |_, metadata: &Arc<Metadata>| weight(TENANT_BYTES + metadata.bytes(), recent))
+                .weigher(move |_, metadata: &Arc<Metadata>| weight(metadata.bytes(), recent))
                 .build(),
         }
     }
@@ -81,10 +84,22 @@ impl Caches {
         self.tenants.get_with(tenant, Arc::default)
     }
 
+    /// Registries built on earlier versions are of no more use, and each keeps its version in memory.
+    pub async fn add_declared(&self, declared: &Arc<Declared>) {
+        self.declared.insert(declared.version, declared.clone()).await;
+        self.metadata.invalidate_all();
+    }
+
     /// Call when what the tenant holds has grown, since an entry is weighed only as it is put in.
     pub fn weigh(&self, tenant: TenantId) {
         let entry = self.tenants.entry(tenant);
-        entry.and_compute_with(|held| held.map_or(Op::Nop, |held| Op::Put(held.into_value())));
+        let put = entry.and_compute_with(|held| held.map_or(Op::Nop, |held| Op::Put(held.into_value())));
+        // It may have been evicted between being taken and being put back.
+        if let Some(slot) = put.into_entry().map(Entry::into_value)
+            && slot.evicted.swap(false, Ordering::SeqCst)
+        {
+            slot.outdate();
+        }
         self.tenants.run_pending_tasks();
         let bytes = self.tenants.weighted_size() + self.metadata.weighted_size();
         metrics::gauge!("plinth_cache_bytes", "cache" => "metadata").set(bytes as f64);
@@ -117,12 +132,14 @@ impl Slot {
 
     fn outdate(&self) {
         self.changes.fetch_add(1, Ordering::SeqCst);
+        // A tenant that stays idle would otherwise keep a whole past version of the declared registry.
+        self.current.store(None);
     }
 
     fn bytes(&self) -> usize {
         let held = |current: Arc<Current>| {
             let env: usize = current.tenant.env.iter().map(|(name, value)| name.len() + value.len()).sum();
-            env + current.metadata.bytes()
+            env + if current.metadata.is_common { 0 } else { current.metadata.bytes() }
         };
         TENANT_BYTES + self.current.load_full().map_or(0, held)
     }
@@ -130,12 +147,11 @@ impl Slot {
 
 impl Metadata {
     pub fn new(Resolved { registry, warnings }: Resolved) -> Self {
-        Self { registry, warnings, registry_bytes: None, shapes: RwLock::default(), system: OnceLock::new() }
+        Self { registry, warnings, is_common: false, shapes: RwLock::default(), system: OnceLock::new() }
     }
 
-    /// Counts its shapes, and what its registry does not share with `declared`, against its tenants.
-    pub fn counted_beyond(self, declared: &Registry) -> Self {
-        Self { registry_bytes: Some(self.registry.bytes_beyond(declared)), ..self }
+    pub fn common(resolved: Resolved) -> Self {
+        Self { is_common: true, ..Self::new(resolved) }
     }
 
     pub fn known_shape(&self, roles: &[String]) -> Option<Arc<Shape>> {
@@ -157,6 +173,6 @@ impl Metadata {
 
     fn bytes(&self) -> usize {
         let shapes = self.shapes.read().unwrap_or_else(PoisonError::into_inner);
-        self.registry_bytes.map_or(0, |own| own + shapes.values().map(|shape| shape.bytes()).sum::<usize>())
+        self.registry.own_bytes() + shapes.values().map(|shape| shape.bytes()).sum::<usize>()
     }
 }

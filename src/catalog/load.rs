@@ -110,11 +110,15 @@ impl Catalog {
         // Read before joining the others who wait for it: one of them may hold the last connection.
         let document = documents::declared(conn, version).await?;
         let build = off_runtime(move || Declared::new(version, document).map(Arc::new));
-        cache.try_get_with(version, build).await.map_err(Arc::unwrap_or_clone)
+        let entry = cache.entry(version).or_try_insert_with(build).await.map_err(Arc::unwrap_or_clone)?;
+        if entry.is_fresh() {
+            self.remember(entry.value()).await;
+        }
+        Ok(entry.into_value())
     }
 
     pub(super) async fn remember(&self, declared: &Arc<Declared>) {
-        self.0.caches.declared.insert(declared.version, declared.clone()).await;
+        self.0.caches.add_declared(declared).await;
     }
 
     /// The registry of `extensions` on top of a version that has been committed.
@@ -131,11 +135,9 @@ impl Catalog {
                 // The report with its files and lines is for operators, and this error may reach a client.
                 let resolved =
                     declared.with(&extensions).map_err(|problems| Error::bad_input(problems.summary()))?;
-                let metadata = Metadata::new(resolved);
-                // All the tenants that have changed nothing share one registry, so it counts against none.
                 let is_common =
                     documents::print(&extensions)? == documents::print(&declared.first_extensions())?;
-                Ok(if is_common { metadata } else { metadata.counted_beyond(&declared.registry) })
+                Ok(if is_common { Metadata::common(resolved) } else { Metadata::new(resolved) })
             };
             off_runtime(resolve).await.map(Arc::new)
         };

@@ -52,7 +52,7 @@ pub(in crate::graphql) struct Plans {
     settings: Arc<Settings>,
     cache: Cache<Key, Kept>,
     made: AtomicUsize,
-    /// One for each processor. More at once would finish no sooner, and each may be building a schema.
+    /// For plans whose schema has to be built. More at once than there are processors would only take more memory.
     turns: Arc<Semaphore>,
 }
 
@@ -63,7 +63,11 @@ impl Plans {
             .max_capacity(capacity)
             .eviction_policy(EvictionPolicy::lru())
             .weigher(move |key: &Key, kept: &Kept| {
-                weight(ENTRY_BYTES + key.query.len() + kept.plan.bytes, capacity)
+                // A plan's switches are held twice, here and in the key.
+                weight(
+                    ENTRY_BYTES + key.query.len() + 2 * kept.plan.switches.1.len() + kept.plan.bytes,
+                    capacity,
+                )
             })
             .build();
         let turns = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
@@ -108,10 +112,14 @@ impl Plans {
     /// Runs off the async threads, since a large schema or operation takes milliseconds.
     async fn plan(&self, shape: Arc<Shape>, request: Request) -> Result<Prepared, Refusal> {
         metrics::counter!("plinth_plans_built_total").increment(1);
+        let needs_schema = !self.schemas.has(&shape);
         let (schemas, settings) = (self.schemas.clone(), self.settings.clone());
         let (span, subscriber) = (tracing::Span::current(), tracing::dispatcher::get_default(Clone::clone));
         let plan = move || compile(&schemas, &shape, &settings, &request);
-        let turn = self.turns.clone().acquire_owned().await.map_err(Error::internal)?;
+        let turn = match needs_schema {
+            true => Some(self.turns.clone().acquire_owned().await.map_err(Error::internal)?),
+            false => None,
+        };
         let traced = move || {
             let _turn = turn;
             tracing::dispatcher::with_default(&subscriber, || span.in_scope(plan))

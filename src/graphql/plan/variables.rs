@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use apollo_compiler::ast::Type;
 use apollo_compiler::executable::Operation;
 use apollo_compiler::schema::{ExtendedType, InputObjectType};
-use apollo_compiler::{Name, Schema};
+use apollo_compiler::{Name, Node, Schema};
 
 use super::arguments::constant;
 use super::size::check_container;
 use crate::error::{Error, Result};
+use crate::graphql::schema::MEMBER_BYTES;
 use crate::settings::Limits;
 use crate::value::{Json, JsonMap, excerpt};
 
@@ -39,12 +40,13 @@ impl Variables {
 
     /// Roughly the memory that it keeps alive once its schema has gone.
     pub fn bytes(&self) -> usize {
+        let member = |doc: &Option<Node<str>>| MEMBER_BYTES + doc.as_deref().map_or(0, str::len);
         let members = |ty: &ExtendedType| match ty {
-            ExtendedType::InputObject(input) => input.fields.len(),
-            ExtendedType::Enum(options) => options.values.len(),
+            ExtendedType::InputObject(input) => input.fields.values().map(|it| member(&it.description)).sum(),
+            ExtendedType::Enum(options) => options.values.values().map(|it| member(&it.description)).sum(),
             _ => 0,
         };
-        self.types.values().map(|ty| 800 * (1 + members(ty))).sum()
+        self.types.values().map(|ty| MEMBER_BYTES + members(ty)).sum()
     }
 
     /// A variable that is not supplied and has no default stays absent.

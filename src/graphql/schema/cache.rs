@@ -22,7 +22,7 @@ impl Schemas {
         let cache = Cache::builder()
             .max_capacity(capacity)
             .eviction_policy(EvictionPolicy::lru())
-            .weigher(move |_, api: &Arc<Api>| weight(api.bytes(), capacity))
+            .weigher(move |_, api: &Arc<Api>| weight(api.bytes, capacity))
             .build();
         Arc::new(Self { settings, cache })
     }
@@ -37,11 +37,15 @@ impl Schemas {
         type_system::sdl(&generate(shape, &self.settings)?, self.settings.federation)
     }
 
+    pub(in crate::graphql) fn has(&self, shape: &Shape) -> bool {
+        self.cache.contains_key(&shape.fingerprint())
+    }
+
     /// Blocks while the schema is built, here or on another thread.
     pub(in crate::graphql) fn get(&self, shape: &Shape) -> Result<Arc<Api>> {
         let build = || -> Result<_> {
             let types = generate(shape, &self.settings)?;
-            let api = Api::new(&types)?;
+            let api = Api::new(&types, shape.registry())?;
             // Whatever metadata could break is refused above. The full check guards the generator itself, and
             // would double the time that a tenant waits for a new attribute.
             if cfg!(debug_assertions) {

@@ -17,7 +17,10 @@ use apollo_compiler::{Name, Node, Schema, name};
 use super::builder::{FieldDef, Kind, TypeDef};
 use super::{Resolver, Types};
 use crate::error::{Error, Result};
-use crate::metadata::Object;
+use crate::metadata::{Object, Registry};
+
+/// A type, field, argument or enum value without its description.
+pub(in crate::graphql) const MEMBER_BYTES: usize = 800;
 
 static COMMON: [Name; 7] = [
     name!("SysSort"),
@@ -35,17 +38,21 @@ pub(in crate::graphql) struct Api {
     resolvers: HashMap<Name, Vec<Resolver>>,
     /// The types that are records, in the registry's order.
     pub records: Vec<(Name, Arc<Object>)>,
-    members: usize,
+    /// Roughly its memory, the allocator's slack included.
+    pub(super) bytes: usize,
 }
 
 impl Api {
     /// Refuses invalid names. The types are otherwise valid once they are pruned.
-    pub(super) fn new(types: &Types) -> Result<Self> {
+    pub(super) fn new(types: &Types, registry: &Registry) -> Result<Self> {
         let mut schema = Schema::new();
-        let (mut resolvers, mut records, mut members) = (HashMap::new(), Vec::new(), 0);
+        // Its resolvers keep the registry's objects alive.
+        let (mut resolvers, mut records, mut bytes) = (HashMap::new(), Vec::new(), registry.own_bytes());
         for (name, ty) in types {
             let name = checked(name)?;
-            members += ty.fields.iter().map(|field| 1 + field.args.len()).sum::<usize>();
+            let members = ty.fields.iter().flat_map(|field| field.args.iter().chain([field]));
+            let docs = members.map(|member| member.doc.as_deref()).chain([ty.doc.as_deref()]);
+            bytes += docs.map(|doc| MEMBER_BYTES + doc.map_or(0, str::len)).sum::<usize>();
             if ty.kind == Kind::Object {
                 resolvers
                     .insert(name.clone(), ty.fields.iter().map(|field| field.resolver.clone()).collect());
@@ -60,17 +67,12 @@ impl Api {
         definition.query = root(name!("Query"));
         definition.mutation = root(name!("Mutation"));
         definition.subscription = root(name!("Subscription"));
-        Ok(Self { schema: Valid::assume_valid(schema), resolvers, records, members })
+        Ok(Self { schema: Valid::assume_valid(schema), resolvers, records, bytes })
     }
 
     pub fn resolver(&self, ty: &Name, field: &Name) -> Option<&Resolver> {
         let index = self.schema.get_object(ty)?.fields.get_index_of(field)?;
         self.resolvers.get(ty)?.get(index)
-    }
-
-    /// Roughly its memory, the allocator's slack included.
-    pub(super) fn bytes(&self) -> usize {
-        800 * (self.members + self.schema.types.len())
     }
 }
 

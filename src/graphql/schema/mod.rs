@@ -19,7 +19,7 @@ use builder::TypeDef;
 pub(super) use builder::{Builder, FieldDef, field};
 pub(crate) use cache::Schemas;
 pub(super) use common::{declare_type, type_name};
-pub(super) use index::Api;
+pub(super) use index::{Api, MEMBER_BYTES};
 pub(super) use resolver::{Effect, Resolver, Topic};
 
 use crate::access::Shape;

@@ -44,6 +44,7 @@ pub(crate) struct Registry {
     pub(super) dashboards: Arc<[Dashboard]>,
     pub(super) automation: Arc<Automations>,
     pub(super) claims: Arc<Claims>,
+    pub(super) own_bytes: usize,
     /// How deeply its expressions may nest as they are written.
     pub(super) max_depth: usize,
 }
@@ -58,6 +59,7 @@ impl Registry {
             dashboards: Arc::default(),
             automation: Arc::default(),
             claims: Arc::default(),
+            own_bytes: 0,
             max_depth: Limits::MAX_VALUE_DEPTH,
         }
     }

@@ -20,12 +20,17 @@ const NODE: usize = 128;
 const PATTERN: usize = 32 << 10;
 
 impl Registry {
-    /// Roughly the memory that it does not share with `declared`.
-    pub fn bytes_beyond(&self, declared: &Self) -> usize {
-        let is_shared = |id| self.find(id).zip(declared.find(id)).is_some_and(|(a, b)| Arc::ptr_eq(a, b));
+    /// Roughly the memory that it does not share with the declared registry.
+    pub fn own_bytes(&self) -> usize {
+        self.own_bytes
+    }
+
+    pub(in crate::metadata) fn weigh(&mut self, base: Option<&Self>) {
+        let declared = |id| base.and_then(|base| base.find(id));
+        let is_shared = |id| self.find(id).zip(declared(id)).is_some_and(|(a, b)| Arc::ptr_eq(a, b));
         let objects = self.objects().map(|object| match is_shared(object.id) {
             true => ENTRY,
-            false => object_bytes(object, declared.find(object.id).map(AsRef::as_ref)),
+            false => object_bytes(object, declared(object.id).map(AsRef::as_ref)),
         });
         let roles = self.roles.iter().map(|role| {
             let grants = role.grants.iter().map(|grant| match role.system && is_shared(grant.object) {
@@ -34,7 +39,7 @@ impl Registry {
             });
             ITEM * (1 + role.permissions.len()) + text_bytes(&role.description) + grants.sum::<usize>()
         });
-        objects.chain(roles).sum()
+        self.own_bytes = objects.chain(roles).sum();
     }
 }
 

@@ -80,6 +80,7 @@ pub(crate) fn resolve(
         pages::resolve(&mut draft, &definitions.dashboards, &definitions.pages);
         automation::resolve(&mut draft, &definitions.automation, &objects);
     }
+    draft.registry.weigh(base);
     draft.finish()
 }
 

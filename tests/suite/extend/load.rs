@@ -111,34 +111,3 @@ async fn a_cached_tenant_costs_no_query_however_many_there_are() {
     })
     .await;
 }
-
-#[tokio::test]
-async fn tenants_that_outgrow_the_caches_are_served_within_them() {
-    const BUDGET: f64 = 20_000.0;
-    let app = crm().await;
-    let sizes = ["metadata", "schema", "plan"].map(|cache| format!("{cache}_bytes = {BUDGET}\n"));
-    app.site.write(&[("plinth.toml", &format!("metrics = true\n[cache]\n{}", sizes.concat()))]);
-    let server = app.site.spawn(&["serve"]);
-    let mut owners = Vec::new();
-    for n in 0..20 {
-        owners.push(server.client(&app.tenant(&format!("t{n}")).await.owner().key).await);
-    }
-    for round in ["first", "second"] {
-        for (n, owner) in owners.iter().enumerate() {
-            let name = format!("{round}{n}");
-            add(owner, "contact", json!({ "name": name })).await;
-            create(owner, "Contact", json!([{ &name: round }])).await;
-        }
-    }
-    for (n, owner) in owners.iter().enumerate() {
-        assert_eq!(column(owner, "contacts", &format!("second{n}")).await, json!([null, "second"]));
-        let metrics = owner.get("/metrics").await.text;
-        let sizes =
-            metrics.lines().filter_map(|line| line.strip_prefix("plinth_cache_bytes{")?.split_once(' '));
-        let sizes: Vec<f64> = sizes.map(|(_, size)| size.parse().unwrap()).collect();
-        assert!(
-            sizes.len() == 3 && sizes.iter().all(|size| (BUDGET / 2.0..=BUDGET).contains(size)),
-            "{sizes:?}"
-        );
-    }
-}

@@ -1,6 +1,7 @@
 //! What tenants add to the schema while the gateway runs.
 
 mod attributes;
+mod caches;
 mod indexes;
 mod load;
 mod objects;
