@@ -13,6 +13,7 @@ mod follow;
 mod ledger;
 mod migrate;
 mod namesakes;
+mod others;
 mod plan;
 mod repair;
 mod report;
@@ -94,11 +95,16 @@ impl Catalog {
         if documents::current_version(&conn).await? == Some(version) {
             return Ok(Some(Report::default()));
         }
-        if mode == Mode::Serve {
-            tracing::warn!(
+        match mode {
+            Mode::Serve => tracing::warn!(
                 "these files have been superseded, so the newer stored metadata is served; \
                  `plinth sync` goes back to them"
-            );
+            ),
+            Mode::DryRun => tracing::warn!(
+                "these files have been superseded, so `plinth serve` would ignore them; \
+                 only `plinth sync` goes back to them"
+            ),
+            Mode::Sync => {}
         }
         Ok((mode == Mode::Serve).then(Report::default))
     }

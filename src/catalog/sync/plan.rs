@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Declaration;
 use super::attributes::Attributes;
 use super::convert::Conversion;
 use super::ledger::{FieldEntry, Ledger, ObjectEntry, State, form};
+use super::{Declaration, others};
 use crate::catalog::declared::{Declared, Document};
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Definitions, MigrationStep, ObjectDef, Options, Registry, resolve};
@@ -62,12 +62,13 @@ impl Plan {
         for def in &next.document.definitions.objects {
             changes.record(&mut next.document.ledger, def, &next.registry);
         }
+        if let Some(previous) = &previous {
+            changes
+                .entries
+                .extend(others::compare(&previous.document.definitions, &next.document.definitions)?);
+        }
         if changes.entries.is_empty() {
-            changes.entries.push(Entry::new(
-                Kind::Changed,
-                "",
-                "updated the declared metadata; no attribute changed",
-            ));
+            changes.entries.push(Entry::new(Kind::Changed, "", "changed definitions, but no storage"));
         }
         Ok(Self { previous, next: Arc::new(next), changes })
     }

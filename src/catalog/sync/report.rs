@@ -18,7 +18,7 @@ impl Report {
         if self.first {
             tracing::info!("Created the schema");
         } else {
-            self.entries.iter().for_each(|entry| tracing::info!("Synced {}", line(entry)));
+            self.entries.iter().for_each(|entry| tracing::info!("Synced: {}", line(entry)));
         }
     }
 }

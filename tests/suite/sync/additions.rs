@@ -153,3 +153,29 @@ async fn a_dry_run_prints_the_plan_and_changes_nothing() {
     assert!(lines.iter().all(|line| done.contains(line)), "{done}");
     assert_eq!(app.cli(&["sync"]).await.ok().trim(), "The schema is up to date.");
 }
+
+#[tokio::test]
+async fn a_plan_names_the_roles_that_change_and_warns_of_files_that_serve_would_ignore() {
+    let object = item(&["name: fee, type: currency"], "");
+    let role = |hidden: &str| {
+        format!(
+            "{{ name: clerk, permissions: [{{ object: item, actions: [read], hiddenFields: [{hidden}] }}] }}"
+        )
+    };
+    let (strict, open) = (role("fee"), role(""));
+    let app = App::start(&[("item.object.yml", &object), ("a.role.yml", &strict)]).await;
+    app.site.write(&[("a.role.yml", &format!("[{open}, {{ name: guest }}]"))]);
+    let plan = app.cli(&["sync", "--dry-run"]).await;
+    assert!(
+        plan.stdout.ends_with("\n  changed the role `clerk`\n  added the role `guest`\n"),
+        "{}",
+        plan.stdout
+    );
+    assert!(!plan.stderr.contains("superseded"));
+
+    app.cli(&["sync"]).await.ok();
+    app.site.write(&[("a.role.yml", &strict)]);
+    let back = app.cli(&["sync", "--dry-run"]).await;
+    assert!(back.stdout.ends_with("deleted the role `guest`\n"), "{}", back.stdout);
+    assert!(back.stderr.contains("`plinth serve` would ignore them"), "{}", back.stderr);
+}
