@@ -64,7 +64,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
             .arg("input", "SysObjectPatch!")
             .resolve(update_object),
         field("sysDeleteObject", "ID")
-            .doc("Deletes its records too.")
+            .doc("Deletes its records too, and gives its id.")
             .arg("name", "String!")
             .resolve(delete_object),
         of_object("sysAddAttribute", "SysAttribute")
@@ -73,7 +73,9 @@ pub(super) fn declare(api: &mut Builder<'_>) {
         named("sysUpdateAttribute", "SysAttribute")
             .arg("input", "SysAttributePatch!")
             .resolve(update_attribute),
-        named("sysDeleteAttribute", "ID").doc("Deletes its values too.").resolve(delete_attribute),
+        named("sysDeleteAttribute", "ID")
+            .doc("Deletes its values too, and gives its id.")
+            .resolve(delete_attribute),
         of_object("sysReorderAttributes", "SysObject")
             .doc("Puts the named attributes first, in this order.")
             .arg("names", "[String!]!")
@@ -82,7 +84,7 @@ pub(super) fn declare(api: &mut Builder<'_>) {
             .doc("Adds a list view, or replaces the one of its name.")
             .arg("input", "SysListViewInput!")
             .resolve(save_view),
-        named("sysDeleteView", "String").resolve(delete_view),
+        named("sysDeleteView", "String").doc("Gives its name.").resolve(delete_view),
     ];
     for mutation in mutations {
         api.object("Mutation").field(mutation.effect(Effect::Metadata));

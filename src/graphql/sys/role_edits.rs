@@ -35,8 +35,8 @@ pub(super) fn declare(api: &mut Builder<'_>) {
             .arg("name", "String!")
             .arg("input", "SysRolePatch!")
             .resolve(update),
-        field("sysDeleteRole", "ID")
-            .doc("Takes it from all who hold it.")
+        field("sysDeleteRole", "String")
+            .doc("Takes it from all who hold it, and gives its name.")
             .arg("name", "String!")
             .resolve(delete),
     ];
