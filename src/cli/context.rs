@@ -36,6 +36,8 @@ pub(super) struct TenantArg {
 pub(super) struct Context {
     /// The file's, the environment's and the flags'. A command may adjust them before it opens a gateway.
     pub settings: Settings,
+    /// What `--config` names.
+    pub named_folder: Option<PathBuf>,
     builder: GatewayBuilder,
     /// Whether there is neither an application nor a choice of database.
     is_bare: bool,
@@ -44,7 +46,7 @@ pub(super) struct Context {
 impl Context {
     pub fn new(mut builder: GatewayBuilder, globals: Globals) -> Result<Self> {
         let usual = Some(PathBuf::from("config")).filter(|folder| folder.is_dir());
-        builder.config = globals.config.or(builder.config).or(usual);
+        builder.config = globals.config.clone().or(builder.config).or(usual);
         if builder.declares_nothing() && Path::new("plinth.toml").is_file() {
             builder.config = Some(".".into());
         }
@@ -61,7 +63,7 @@ impl Context {
         if is_bare && Path::new(DEMO_DATABASE).exists() && !usual_file.exists() {
             settings.database.url = DEMO_DATABASE.into();
         }
-        Ok(Self { settings, builder, is_bare })
+        Ok(Self { settings, named_folder: globals.config, builder, is_bare })
     }
 
     /// Runs the built-in demo if nothing else is declared.

@@ -31,6 +31,7 @@ use output::{complain, print};
 
 use crate::error::{Error, Result};
 use crate::gateway::GatewayBuilder;
+use crate::settings::LogFormat;
 
 /// A GraphQL API gateway over business objects that tenants extend while it runs.
 #[derive(Parser)]
@@ -83,7 +84,7 @@ impl Command {
             Self::Dev(command) => command.run(context).await,
             Self::Export(command) => command.run(context).await,
             Self::Import(command) => command.run(context).await,
-            Self::Init(command) => command.run(),
+            Self::Init(command) => command.run(&context),
             Self::Seed(command) => command.run(context).await,
             Self::Key(command) => command.run(context).await,
             Self::Schema(command) => command.run(context).await,
@@ -100,12 +101,14 @@ impl GatewayBuilder {
     /// it starts a runtime and a logger of its own.
     pub fn run_cli(self) -> ExitCode {
         let cli = Cli::parse();
+        let mut logs_json = false;
         let outcome = Context::new(self, cli.globals).and_then(|context| {
             let runtime = tokio::runtime::Runtime::new().map_err(Error::internal)?;
             let endpoint = context.settings.otlp_endpoint.as_ref();
             let traces =
                 endpoint.map(|url| otlp::Exporter::start(url.expose(), runtime.handle())).transpose()?;
             logging::install(&context.settings.log, traces.as_ref())?;
+            logs_json = context.settings.log.format == LogFormat::Json;
             let outcome = runtime.block_on(cli.command.run(context));
             if let Some(traces) = traces {
                 traces.finish();
@@ -117,7 +120,10 @@ impl GatewayBuilder {
         match outcome {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
-                complain(format_args!("error: {error}"));
+                match logs_json && tracing::enabled!(tracing::Level::ERROR) {
+                    true => tracing::error!("{error}"),
+                    false => complain(format_args!("error: {error}")),
+                }
                 ExitCode::FAILURE
             }
         }

@@ -46,7 +46,11 @@ pub(super) async fn handle(State(server): State<Arc<Server>>, request: Request) 
         };
         let outcome = outcome.unwrap_or_else(|_| Err(Error::internal("the request panicked").into()));
         let reply = outcome.unwrap_or_else(|refusal| Reply::refused(refusal, id.as_str()));
-        tracing::debug!(status = reply.status.as_u16(), elapsed = ?started.elapsed(), "Answered");
+        tracing::debug!(
+            status = reply.status.as_u16(),
+            elapsed_ms = started.elapsed().as_secs_f64() * 1e3,
+            "Answered"
+        );
         reply
     };
     let reply = answered.instrument(span).instrument(trace.clone()).await;

@@ -23,6 +23,7 @@ const UPKEEP: Duration = Duration::from_secs(5);
 
 pub(super) fn routes(parts: &Parts) -> Result<Router<Arc<Server>>> {
     let recorder = recorder()?;
+    start_at_zero();
     let upkeep = recorder.clone();
     tokio::spawn(parts.stopping.clone().run_until_cancelled_owned(async move {
         loop {
@@ -48,6 +49,16 @@ fn recorder() -> Result<PrometheusHandle> {
         handle
     });
     Ok(handle.clone())
+}
+
+/// A series that first appears at 1 has no rate, so an alert would miss the first failure.
+fn start_at_zero() {
+    for code in [ErrorCode::Internal, ErrorCode::Unavailable] {
+        counter!("plinth_errors_total", "code" => code.as_str()).increment(0);
+    }
+    for status in ["200", "503"] {
+        counter!("plinth_requests_total", "status" => status).increment(0);
+    }
 }
 
 pub(super) fn count(reply: &Reply, elapsed: Duration) {

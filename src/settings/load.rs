@@ -84,6 +84,7 @@ fn extract(figment: &Figment) -> Result<Settings> {
             Kind::InvalidType(_, wanted) | Kind::InvalidValue(_, wanted) => {
                 format!("`{key}` must be {}", describe(wanted))
             }
+            Kind::UnknownVariant(_, known) => format!("`{key}` must be one of: {}", known.join(", ")),
             Kind::Message(message) if key.is_empty() => without_source(message),
             kind => format!("`{key}`: {kind}"),
         })

@@ -52,4 +52,7 @@ async fn init_overwrites_nothing_but_schemas_and_only_when_asked() {
     site.cli(&["init", "--schemas"]).await.ok();
     assert!(site.config().join("schemas/role.schema.json").exists());
     assert_eq!(std::fs::read_to_string(site.config().join("ticket.object.yml")).unwrap(), "name: mine");
+
+    site.cli(&["init", "--config", "other"]).await.ok();
+    assert!(site.root().join("other/ticket.object.yml").exists());
 }

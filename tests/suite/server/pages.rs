@@ -39,6 +39,7 @@ async fn metrics_count_requests_errors_and_what_is_held() {
         r#"plinth_requests_total{status="200"} 2"#,
         r#"plinth_requests_total{status="401"} 1"#,
         r#"plinth_errors_total{code="GRAPHQL_VALIDATION_FAILED"} 2"#,
+        r#"plinth_errors_total{code="INTERNAL"} 0"#,
         r#"plinth_request_duration_seconds_bucket{le="+Inf"} 3"#,
         r#"plinth_pool_connections{state="idle"}"#,
         r#"plinth_cache_entries{cache="credentials"} 1"#,

@@ -4,6 +4,7 @@ use plinth::Settings;
 
 use super::tokens::{ISSUERS, SECRET, staff};
 use super::*;
+use crate::support::Site;
 
 fn load(file: impl AsRef<[u8]>) -> Result<Settings, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -22,6 +23,7 @@ fn a_wrong_setting_is_named_and_its_value_is_not_repeated() {
         ("limits.page_size = 0", "limits.page_size must be at least 1"),
         ("limits.value_depth = 101", "limits.value_depth must be at most 100"),
         ("metrics =\u{a0}true", "the line has a no-break space"),
+        ("log.format = 'hunter2'", "`log.format` must be one of: text, json"),
         ("listen = 'everywhere'", "`listen`"),
         ("\nsmtp_url = \"smtp://a:hunter2@mail", "line 2"),
         ("anonymous.role = 'reader'", "both a tenant and a role"),
@@ -109,4 +111,13 @@ fn every_setting_is_documented() {
             assert!(page.contains(&key), "docs/settings.md does not mention {key}");
         }
     }
+}
+
+#[tokio::test]
+async fn a_json_log_holds_even_the_failure_of_a_start() {
+    let site = Site::new(&[("a.object.yml", "name: [")]).await;
+    site.write(&[("plinth.toml", "log.format = 'json'")]);
+    let log = site.cli(&["serve"]).await.failure();
+    let line: Json = serde_json::from_str(&log).unwrap();
+    assert!(line["level"] == "ERROR" && line["message"].as_str().unwrap().contains("a.object.yml"), "{log}");
 }
