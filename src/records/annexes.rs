@@ -22,7 +22,10 @@ impl AnnexKind {
     }
 
     fn not_found(self) -> Error {
-        Error::not_found(format!("No such {}", heck::AsSnakeCase(format!("{self:?}"))))
+        Error::not_found(match self {
+            Self::Note => "No such note",
+            Self::Attachment => "No such attachment",
+        })
     }
 }
 

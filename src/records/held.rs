@@ -61,23 +61,6 @@ impl Session {
             writes.push_back(written);
         }
     }
-
-    /// Whether a delete that is under way will take the record.
-    pub fn is_deleting(&self, record: RecordId) -> bool {
-        self.progress().deleting.contains(&record)
-    }
-
-    /// Whether [`Self::first_time`] has been asked about `name` and `record`.
-    pub fn has_fired(&self, name: &str, record: RecordId) -> bool {
-        self.progress().fired.contains(&(name.to_owned(), record))
-    }
-
-    /// This session as it would be after [`Self::within`] for each of these names.
-    pub fn with_chain(&self, chain: &[String]) -> Self {
-        let mut session = self.clone();
-        session.chain = Some(chain.into());
-        session
-    }
 }
 
 impl Hold {

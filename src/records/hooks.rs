@@ -40,6 +40,11 @@ impl Session {
         self.progress().fired.insert((name.to_owned(), record))
     }
 
+    /// Whether [`Self::first_time`] has been asked about `name` and `record`.
+    pub fn has_fired(&self, name: &str, record: RecordId) -> bool {
+        self.progress().fired.contains(&(name.to_owned(), record))
+    }
+
     /// The session for the writes that `name` makes. Fails, naming the chain, if that grows too long.
     pub fn within(&self, name: &str) -> Result<Self> {
         let mut chain = self.chain().to_vec();
@@ -48,9 +53,14 @@ impl Session {
             let message = format!("Automation went more than {MAX_CHAIN} levels deep: {}", chain.join(" → "));
             return Err(Error::new(ErrorCode::LimitExceeded, message).with("chain", chain));
         }
-        let mut nested = self.clone();
-        nested.chain = Some(chain.into());
-        Ok(nested)
+        Ok(self.with_chain(&chain))
+    }
+
+    /// This session as it would be after [`Self::within`] for each of these names.
+    pub fn with_chain(&self, chain: &[String]) -> Self {
+        let mut session = self.clone();
+        session.chain = Some(chain.into());
+        session
     }
 
     /// The names given to [`Self::within`] on the way to this session, outermost first.

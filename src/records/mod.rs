@@ -10,10 +10,10 @@ mod search;
 mod session;
 mod write;
 
-pub(crate) use evaluate::*;
+pub(crate) use evaluate::{Host, Piece, Subject};
 pub(crate) use held::{Hold, Written};
 pub(crate) use hooks::Hooks;
 pub(crate) use log::Logged;
 pub(crate) use read::*;
-pub(crate) use session::*;
+pub(crate) use session::{Intent, Records, Session};
 pub(crate) use write::*;

@@ -70,6 +70,11 @@ impl Drop for Marks<'_> {
 }
 
 impl Session {
+    /// Whether a delete that is under way will take the record.
+    pub fn is_deleting(&self, record: RecordId) -> bool {
+        self.progress().deleting.contains(&record)
+    }
+
     pub(super) async fn delete_all(
         &self,
         object: &Object,
@@ -82,7 +87,7 @@ impl Session {
         }
         permit::object(&self.caller, object, Action::Delete)?;
         let records = self.lock(object, &Filter::ids(ids.iter().copied()), Lock::Delete).await?;
-        let permits = Permits::ask(self, object, Action::Delete, &ids, &[]).await?;
+        let permits = Permits::ask(self, object, Action::Delete, &ids, &[], true).await?;
         for id in &ids {
             // In the order of the ids, so that a hidden record fails exactly where a missing one would.
             let record = find(&records, *id).ok_or_else(|| permit::not_found(object))?;
@@ -123,8 +128,12 @@ impl Session {
             }
             if let Some(hooks) = self.hooks_on(doomed.object, Action::Delete) {
                 for record in &doomed.records {
-                    self.discreetly(doomed.object, record, hooks.before(self, Some(record), None).await)
-                        .await?;
+                    match hooks.before(self, Some(record), None).await {
+                        Err(error) if !all.is_empty() && is_lasting_conflict(&error) => {
+                            return Err(in_the_way());
+                        }
+                        hooked => self.discreetly(doomed.object, record, hooked).await?,
+                    }
                 }
             }
             for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Cascade) {
@@ -167,14 +176,16 @@ impl Session {
         let system = self.elevated();
         for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::SetNull) {
             let mut found = doomed.referrers(self, object, field, Lock::Update).await?;
-            found.retain(|record| !self.progress().deleting.contains(&record.id));
+            found.retain(|record| !self.is_deleting(record.id));
             let rows = found.iter().map(|record| Row::new(record.id, Input::of([(field.id, Value::Null)])));
             let rows: Vec<Row> = rows.collect();
             let mut write = Write::new(&system, object, Action::Update);
             write.rules.retain(|rule| rule.broken_when.reads().own.contains(&field.id));
             // These records may be hidden from the caller, and so is the reason why one refuses.
-            match write.run(rows).await?.into_result(false) {
-                Err(error) if error.code() == ErrorCode::ValidationFailed => return Err(in_the_way()),
+            match write.run(rows).await.and_then(|outcome| outcome.into_result(false)) {
+                Err(error) if error.code() == ErrorCode::ValidationFailed || is_lasting_conflict(&error) => {
+                    return Err(in_the_way());
+                }
                 other => other?,
             }
         }
@@ -195,6 +206,11 @@ impl Session {
 
 fn find(records: &[Record], id: RecordId) -> Option<&Record> {
     records.get(records.binary_search_by_key(&id, |record| record.id).ok()?)
+}
+
+/// Such as a dependant that is locked for approval, which the caller would take for the record that they named.
+fn is_lasting_conflict(error: &Error) -> bool {
+    error.code() == ErrorCode::Conflict && error.retry().is_none()
 }
 
 fn in_the_way() -> Error {

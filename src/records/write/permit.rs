@@ -28,14 +28,6 @@ pub(super) fn knows(caller: &Caller, object: &Object, field: &Field) -> bool {
     actions.into_iter().any(|action| caller.shape.allows_field(object.id, field.id, action))
 }
 
-/// Whether the field shows on every readable row on which the caller can update it.
-pub(super) fn sees_where_written(caller: &Caller, object: &Object, field: FieldId) -> bool {
-    let shape = &caller.shape;
-    let shown = shape.cells(object.id, field, Action::Read);
-    let written = [shape.rows(object.id, Action::Update), shape.cells(object.id, field, Action::Update)];
-    written.into_iter().any(|written| Rule::any([shown, written]) == *shown)
-}
-
 pub(super) fn version(record: &Record, expected: Option<i64>) -> Result<()> {
     match expected {
         Some(expected) if expected != record.version => {
@@ -64,25 +56,28 @@ pub(super) struct Permits<'a> {
 }
 
 impl<'a> Permits<'a> {
-    /// Costs no statement when the grants have no condition.
+    /// Costs no statement when the grants have no condition. Records that were there before the write are
+    /// asked about `with_sight`, which also finds what the caller can read of them.
     pub async fn ask(
         session: &'a Session,
         object: &'a Object,
         action: Action,
         ids: &[RecordId],
         fields: &[FieldId],
+        with_sight: bool,
     ) -> Result<Self> {
         let (caller, shape) = (&session.caller, &session.caller.shape);
         let mut rules: Vec<&Rule> = Vec::new();
-        let cells = fields.iter().map(|field| shape.cells(object.id, *field, action));
-        for rule in cells.chain([shape.rows(object.id, action)]) {
-            if !shape.is_system() && *rule != Rule::Always && !rules.contains(&rule) {
-                rules.push(rule);
+        for action in [action].into_iter().chain(with_sight.then_some(Action::Read)) {
+            let cells = fields.iter().map(|field| shape.cells(object.id, *field, action));
+            for rule in cells.chain([shape.rows(object.id, action)]) {
+                if !matches!(rule, Rule::Always | Rule::Never) && !rules.contains(&rule) {
+                    rules.push(rule);
+                }
             }
         }
         let mut answers = HashMap::new();
         if !rules.is_empty() && !ids.is_empty() {
-            rules.push(shape.rows(object.id, Action::Read));
             answers = store::write::permits(&session.conn, caller, object, ids, &rules).await?;
         }
         Ok(Self { caller, object, action, rules, answers })
@@ -90,11 +85,19 @@ impl<'a> Permits<'a> {
 
     fn holds(&self, id: RecordId, rule: &Rule) -> bool {
         let answer = || self.answers.get(&id)?.get(self.rules.iter().position(|asked| *asked == rule)?);
-        self.caller.shape.is_system() || *rule == Rule::Always || answer() == Some(&true)
+        *rule == Rule::Always || answer() == Some(&true)
     }
 
     fn covers_row(&self, id: RecordId) -> bool {
         self.holds(id, self.caller.shape.rows(self.object.id, self.action))
+    }
+
+    fn sees_row(&self, id: RecordId) -> bool {
+        self.holds(id, self.caller.shape.rows(self.object.id, Action::Read))
+    }
+
+    fn sees_cell(&self, id: RecordId, field: FieldId) -> bool {
+        self.sees_row(id) && self.holds(id, self.caller.shape.cells(self.object.id, field, Action::Read))
     }
 
     fn uncovered(&self, id: RecordId, fields: &[FieldId]) -> Option<&str> {
@@ -112,8 +115,7 @@ impl<'a> Permits<'a> {
             Some(field) => format!("You may not write {field} on this {name}"),
             None => return Ok(()),
         };
-        let readable = self.holds(id, self.caller.shape.rows(self.object.id, Action::Read));
-        Err(if readable { Error::forbidden(refusal) } else { not_found(self.object) })
+        Err(if self.sees_row(id) { Error::forbidden(refusal) } else { not_found(self.object) })
     }
 
     fn check_after(&self, id: RecordId, fields: &[FieldId]) -> Result<()> {
@@ -148,8 +150,10 @@ impl Write<'_> {
     }
 
     pub async fn permit_before(&self, drafts: &mut [Draft]) -> Result<()> {
-        let permits = self.permits(drafts).await?;
+        let permits = self.permits(drafts, true).await?;
         for draft in drafts {
+            let hidden = |field: &FieldId| !permits.sees_cell(draft.after.id, *field);
+            draft.unseen = draft.written.iter().copied().filter(hidden).collect();
             let current = || draft.before.iter().try_for_each(|before| version(before, draft.if_version));
             draft.failure =
                 permits.check_before(draft.after.id, &draft.written).and_then(|()| current()).err();
@@ -159,18 +163,18 @@ impl Write<'_> {
 
     /// Asks of the stored rows, so that a condition sees them exactly as later reads will.
     pub async fn permit_after(&self, drafts: &mut [Draft]) -> Result<()> {
-        let permits = self.permits(drafts).await?;
+        let permits = self.permits(drafts, false).await?;
         for draft in drafts {
             draft.failure = permits.check_after(draft.after.id, &draft.written).err();
         }
         Ok(())
     }
 
-    async fn permits(&self, drafts: &[Draft]) -> Result<Permits<'_>> {
+    async fn permits(&self, drafts: &[Draft], with_sight: bool) -> Result<Permits<'_>> {
         let ids: Vec<RecordId> = drafts.iter().map(|draft| draft.after.id).collect();
         let mut fields: Vec<FieldId> = drafts.iter().flat_map(|draft| &draft.written).copied().collect();
         fields.sort_unstable();
         fields.dedup();
-        Permits::ask(self.session, self.object, self.action, &ids, &fields).await
+        Permits::ask(self.session, self.object, self.action, &ids, &fields, with_sight).await
     }
 }

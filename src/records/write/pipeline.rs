@@ -43,6 +43,9 @@ pub(super) struct Draft {
     pub after: Record,
     /// The fields that the caller named, as opposed to those that defaults or hooks set.
     pub written: Vec<FieldId>,
+    /// Those among them whose stored value the caller cannot read. They count as changed whatever they are
+    /// given, since any difference in the outcome would confirm a guess.
+    pub unseen: Vec<FieldId>,
     /// The lookups as the caller gave them.
     pub linked: Vec<(FieldId, RecordId)>,
     pub if_version: Option<i64>,
@@ -56,6 +59,16 @@ impl Draft {
             Some(before) => Change::Update { before, after: &self.after },
             None => Change::Create(&self.after),
         }
+    }
+
+    /// Whether the field's value is to be checked as a new one.
+    pub fn touches(&self, field: FieldId) -> bool {
+        self.change().touches(field) || self.unseen.contains(&field)
+    }
+
+    /// Whether it is an update that can be skipped.
+    fn is_idle(&self) -> bool {
+        self.before.as_ref() == Some(&self.after) && self.unseen.is_empty()
     }
 }
 
@@ -120,14 +133,14 @@ impl<'a> Write<'a> {
         if let Some(hooks) = self.hooks {
             for draft in &mut drafts {
                 self.normalise(draft);
-                if !self.is_idle(draft) {
+                if !draft.is_idle() {
                     draft.failure = refusal(self.run_before(hooks.as_ref(), draft).await)?;
                 }
             }
             sift(&mut drafts, outcome);
         }
         drafts.iter_mut().for_each(|draft| self.check_fields(draft));
-        drafts.retain(|draft| !self.is_idle(draft));
+        drafts.retain(|draft| !draft.is_idle());
         self.validate(&mut drafts).await?;
         sift(&mut drafts, outcome);
 
@@ -145,13 +158,6 @@ impl<'a> Write<'a> {
             sift(&mut drafts, outcome);
         }
         Ok(())
-    }
-
-    /// Whether an update can be skipped. Not if it writes a hidden cell: a version that stayed would tell the
-    /// caller that they had guessed its value.
-    fn is_idle(&self, draft: &Draft) -> bool {
-        let sees = |field: &FieldId| permit::sees_where_written(&self.session.caller, self.object, *field);
-        draft.before.as_ref() == Some(&draft.after) && draft.written.iter().all(sees)
     }
 
     /// Puts each input on top of its record, which an update locks and reads first.
@@ -174,7 +180,17 @@ impl<'a> Write<'a> {
                 .err()
                 .or_else(|| missing.then(|| permit::not_found(self.object)));
             input.values.into_iter().for_each(|(field, value)| after.set(field, value));
-            Draft { position, before, after, written, linked, if_version, violations: Vec::new(), failure }
+            Draft {
+                position,
+                before,
+                after,
+                written,
+                unseen: Vec::new(),
+                linked,
+                if_version,
+                violations: Vec::new(),
+                failure,
+            }
         };
         Ok(rows.into_iter().map(draft).collect())
     }

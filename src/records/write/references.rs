@@ -55,7 +55,7 @@ impl Write<'_> {
     fn new_links(&self, draft: &Draft) -> Vec<(&Field, RecordId, Judge)> {
         let lookups = self.stored_fields().filter(|field| field.lookup.is_some());
         lookups
-            .filter(|field| draft.change().touches(field.id))
+            .filter(|field| draft.touches(field.id))
             .filter_map(|field| {
                 let target = draft.after.get(field.id).as_id()?;
                 let judge =

@@ -1,7 +1,7 @@
 //! What follows from writing user records, which are also the actors.
 
 use crate::error::Result;
-use crate::metadata::Object;
+use crate::metadata::{Object, Role};
 use crate::records::Session;
 use crate::store::write::Change;
 use crate::store::{Channel, access};
@@ -17,7 +17,7 @@ impl Session {
         for change in changes {
             match change {
                 Change::Create(user) if user.get(FieldId::USER_KIND).as_text() == Some("agent") => {
-                    access::assignments::add(&self.conn, tenant, user.id, "agent_default").await?;
+                    access::assignments::add(&self.conn, tenant, user.id, Role::AGENT_DEFAULT).await?;
                 }
                 Change::Create(_) => {}
                 Change::Update { .. } => signs_in_differently |= change.touches(FieldId::USER_ACTIVE),

@@ -34,7 +34,7 @@ impl Write<'_> {
     /// Looks only at what changes, so that a constraint added later does not lock old records.
     pub fn check_fields(&self, draft: &mut Draft) {
         for field in self.stored_fields() {
-            let touched = draft.change().touches(field.id);
+            let touched = draft.touches(field.id);
             if touched && !draft.after.get(field.id).is_null() {
                 match field.accept(draft.after.get(field.id).clone()) {
                     Ok(value) => draft.after.set(field.id, value),

@@ -110,3 +110,39 @@ async fn being_an_approver_grants_no_sight_of_the_record_or_of_automation() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_condition_on_a_hidden_field_shows_whether_it_holds_and_nothing_of_the_field() {
+    let process =
+        "{ name: large, object: deal, condition: amount > 500, steps: [{ approver: owner@example.com }] }";
+    let app = builder(&[("a.role.yml", ROLES), ("a.workflow.yml", process)]).start().await;
+    let operator = app.user("operator@example.com", &["operator"]).await;
+    let submit = "mutation($id: ID!) { sysSubmitApproval(recordId: $id) { id } }";
+    for (amount, refusal) in [
+        (7, "The record does not meet the condition of large"),
+        (777, "The record is already waiting for approval"),
+    ] {
+        let deal =
+            create(&app.owner(), "deal", json!({ "name": "a", "amount": amount, "ownerId": operator.id }))
+                .await;
+        assert_eq!(message(&operator.send(submit, json!({ "id": deal["id"] })).await), refusal);
+    }
+}
+
+#[tokio::test]
+async fn a_delete_says_nothing_of_the_locked_record_that_stops_it() {
+    let objects = "[{ name: folder, fields: [{ name: name, type: text }] }, { name: sheet, fields: [
+        { name: size, type: integer },
+        { name: home_id, type: lookup, referenceTo: folder, onDelete: cascade },
+        { name: shortcut_id, type: lookup, referenceTo: folder }] }]";
+    let process = "{ name: check, object: sheet, condition: size > 0, lockRecord: true, steps: [{ approver: a@example.com }] }";
+    let app = builder(&[("a.object.yml", objects), ("a.workflow.yml", process)]).start().await;
+    let owner = app.owner();
+    for lookup in ["homeId", "shortcutId"] {
+        let folder = create(&owner, "folder", json!({})).await;
+        create(&owner, "sheet", json!({ "size": 1, lookup: folder["id"] })).await;
+        let reply =
+            owner.send("mutation($id: ID!) { deleteFolder(id: $id) }", json!({ "id": folder["id"] })).await;
+        assert_eq!(message(&reply), "The record cannot be deleted while others depend on it", "{lookup}");
+    }
+}

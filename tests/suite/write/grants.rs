@@ -128,3 +128,43 @@ async fn a_hidden_field_survives_an_update_and_is_named_in_no_error() {
     update(&clerk, "File", &id, json!({ "name": "b" })).await;
     assert_eq!(get(&app.owner(), "File", &id, "clearance").await["clearance"], "top");
 }
+
+const BLIND_OBJECTS: &str = r#"
+- name: file
+  fields:
+    - { name: name, type: text }
+    - { name: pin, type: text }
+    - { name: open, type: boolean }
+    - { name: vault_id, type: lookup, referenceTo: vault }
+- { name: vault, fields: [{ name: name, type: text }] }
+"#;
+
+const BLIND_ROLES: &str = r#"
+- name: by_row
+  permissions: [{ object: file, actions: [read], where: open }, { object: file, actions: [update] }]
+- name: by_cell
+  permissions:
+    - { object: file, actions: [read], where: open }
+    - { object: file, actions: [read], hiddenFields: [pin, vault_id] }
+    - { object: file, actions: [update] }
+"#;
+
+#[tokio::test]
+async fn writing_what_a_hidden_row_or_cell_holds_already_confirms_no_guess() {
+    let app = App::start(&[("f.object.yml", BLIND_OBJECTS), ("f.role.yml", BLIND_ROLES)]).await;
+    let owner = app.owner();
+    let vault = create(&owner, "Vault", json!({})).await;
+    for role in ["by_row", "by_cell"] {
+        let writer = app.user(&format!("{role}@example.com"), &[role]).await;
+        for (open, version) in [(false, 2), (true, 1)] {
+            let id = create(&owner, "File", json!({ "pin": "1234", "open": open })).await;
+            update(&writer, "File", &id, json!({ "pin": "1234" })).await;
+            assert_eq!(get(&owner, "File", &id, "_version").await["_version"], version, "{role} {open}");
+        }
+        let id = create(&owner, "File", json!({ "vaultId": vault })).await;
+        assert_eq!(
+            update_error(&writer, "File", &id, json!({ "vaultId": vault })).await,
+            update_error(&writer, "File", &id, json!({ "vaultId": missing(&vault) })).await
+        );
+    }
+}
