@@ -6,4 +6,5 @@ mod author;
 mod input;
 mod objects;
 mod usage;
+mod vet;
 mod views;

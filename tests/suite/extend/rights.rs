@@ -148,3 +148,23 @@ async fn changes_are_in_the_audit_log() {
     assert_eq!(log[1]["fields"], json!([{ "field": "label", "from": "Label", "to": "Code" }]));
     assert_eq!(log[2]["kind"], "CREATED");
 }
+
+#[tokio::test]
+async fn managing_the_schema_gives_no_way_to_delete_records() {
+    let app = crm().await;
+    let (owner, steward) = (app.owner(), app.user("a@example.com", &["steward"]).await);
+    let contact = create(&owner, "Contact", json!([{}])).await.remove(0);
+    let fuse = |on_delete: &str| json!({ "name": "fuse", "type": "lookup", "referenceTo": ["contact"], "onDelete": on_delete });
+    assert_eq!(steward.code(ADD, adding("account", fuse("cascade"))).await, "FORBIDDEN");
+    add(&steward, "account", fuse("setNull")).await;
+    assert_eq!(
+        steward.code(UPDATE, naming("account.fuse", json!({ "onDelete": "cascade" }))).await,
+        "FORBIDDEN"
+    );
+
+    update(&owner, "account.fuse", json!({ "onDelete": "cascade" })).await;
+    // This would point every account at one contact.
+    let widening = json!({ "required": true, "defaultValue": contact });
+    assert_eq!(steward.code(UPDATE, naming("account.fuse", widening)).await, "FORBIDDEN");
+    update(&steward, "account.fuse", json!({ "label": "Fuse" })).await;
+}
