@@ -11,7 +11,8 @@ use crate::error::{Error, Result};
 use crate::metadata::{Extensions, Problem};
 use crate::records::Session;
 use crate::store::documents::{self, Own};
-use crate::store::tenants;
+use crate::store::{Column, Conn, select, tenants};
+use crate::value::RecordId;
 
 /// A change in the making. Nothing happens until it is applied.
 pub(super) struct Edit<'a> {
@@ -73,6 +74,7 @@ impl Edit<'_> {
             if let Some(refusal) = transition.run(Pass::Apply).await?.first() {
                 return Err(refusal.for_caller(&self.caller));
             }
+            try_formulas(conn, &self.caller, &after).await?;
             documents::save_own(conn, id, &before.own, &self.own).await?;
             tenants::bump(conn, id).await?;
             tenants::find(conn, id).await?.ok_or_else(|| Error::internal("a tenant is missing"))
@@ -87,6 +89,24 @@ impl Edit<'_> {
             Err(error) => savepoint.rollback().await.and(Err(error)),
         }
     }
+}
+
+/// `_values` reads all of an object's fields in one statement, so a formula that made that too large would fail
+/// the queries of clients that never heard of it.
+async fn try_formulas(conn: &Conn, before: &Caller, after: &Metadata) -> Result<()> {
+    let reader = Caller { shape: after.system(), ..before.clone() };
+    for object in after.registry.objects() {
+        let was = |id| before.registry().find(object.id)?.fields.get(id)?.formula();
+        if object.fields.iter().any(|(id, field)| field.formula() != was(id)) {
+            let columns: Vec<Column> = object.fields.keys().copied().map(Column::Field).collect();
+            let tried = async {
+                conn.query(select::by_ids(conn.dialect(), &reader, object, &columns, &[RecordId::NONE])?)
+                    .await
+            };
+            tried.await.map_err(|error| error.at("With this change, records could not be read"))?;
+        }
+    }
+    Ok(())
 }
 
 fn rebase(caller: &Caller, tenant: Arc<Tenant>, metadata: &Metadata) -> Caller {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::departed::loses_a_parent;
 use super::{ChangeKind, differences};
 use crate::error::Result;
 use crate::metadata::Object;
@@ -29,20 +30,12 @@ impl Session {
         let mut seen = whole.clone();
         self.hide(object, seen.as_flattened_mut()).await?;
 
-        // A hidden state matches nothing, so the filter is tried on the others alone.
-        let states = whole.as_flattened().iter().zip(seen.as_flattened());
-        let visible: Vec<&Record> =
-            states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
-        let matches = match filter {
-            Filter::All(filters) if filters.is_empty() => vec![true; visible.len()],
-            _ => self.matches(object, &visible, filter).await?,
-        };
-        let mut matches = matches.into_iter();
+        let inside = self.inside(object, filter, &whole, &seen).await?;
 
         let mut events = Vec::new();
-        for ((entry, [before, after]), seen) in entries.into_iter().zip(whole).zip(&seen) {
-            let [was_in, is_in] =
-                seen.each_ref().map(|state| state.is_some() && matches.next() == Some(true));
+        for (((entry, [before, after]), seen), [was_in, is_in]) in
+            entries.into_iter().zip(whole).zip(&seen).zip(inside)
+        {
             let Some(id) = after.as_ref().or(before.as_ref()).map(|record| record.id) else { continue };
             let changed = differences(object, seen).map(|field| field.graphql_name.clone());
             let changed_fields: Vec<String> = if is_in { changed.collect() } else { Vec::new() };
@@ -61,6 +54,41 @@ impl Session {
             });
         }
         Ok(events)
+    }
+
+    /// Whether the record is visible and matches, before and after each change.
+    async fn inside(
+        &self,
+        object: &Object,
+        filter: &Filter,
+        whole: &[[Option<Record>; 2]],
+        seen: &[[Option<Record>; 2]],
+    ) -> Result<Vec<[bool; 2]>> {
+        // A hidden state matches nothing, so the filter is tried on the others alone.
+        let states = whole.as_flattened().iter().zip(seen.as_flattened());
+        let visible: Vec<&Record> =
+            states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
+        let matches = match filter {
+            Filter::All(filters) if filters.is_empty() => vec![true; visible.len()],
+            _ => self.matches(object, &visible, filter).await?,
+        };
+        let mut matches = matches.into_iter();
+        let mut is_in = |state: &Option<Record>| state.is_some() && matches.next() == Some(true);
+        let mut inside: Vec<[bool; 2]> =
+            seen.iter().map(|states| states.each_ref().map(&mut is_in)).collect();
+
+        let doubtful = inside
+            .iter_mut()
+            .zip(whole)
+            .filter(|(inside, states)| **inside == [false; 2] && loses_a_parent(states));
+        let (answers, records): (Vec<_>, Vec<&Record>) =
+            doubtful.filter_map(|([was_in, _], [before, _])| Some((was_in, before.as_ref()?))).unzip();
+        for (was_in, matched) in
+            answers.into_iter().zip(self.matched_with_parents(object, &records, filter).await?)
+        {
+            *was_in = matched;
+        }
+        Ok(inside)
     }
 
     /// A session in which reading this one record by its id gives the state that is passed.

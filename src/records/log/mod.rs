@@ -2,6 +2,7 @@
 
 mod admin;
 mod audit;
+mod departed;
 mod events;
 mod history;
 mod sight;

@@ -107,7 +107,7 @@ impl Session {
 
     /// Whether the caller can read each of these records of `object`, as it is in memory, and it matches.
     pub async fn matches(&self, object: &Object, records: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
-        select::in_memory::matches(&self.conn, &self.caller, object, records, filter).await
+        select::in_memory::matches(&self.conn, &self.caller, object, records, filter, &[]).await
     }
 
     /// Where a statement stops. A response's records fit, with a spare row for each one as a parent.

@@ -5,8 +5,8 @@ use jiff::Timestamp;
 use super::{Subject, image};
 use crate::error::{Error, Result};
 use crate::metadata::Object;
-use crate::store::text::{bound, one_of, push};
-use crate::store::{Conn, Param};
+use crate::store::text::{Given, bound, one_of, push};
+use crate::store::{Conn, Param, SqlType};
 use crate::value::{JsonMap, ObjectId, Record, RecordId, TenantId};
 
 const COLUMNS: &str =
@@ -102,6 +102,18 @@ pub(crate) async fn history(
          row_number() OVER (PARTITION BY record_id ORDER BY id DESC) AS n FROM changes \
          WHERE tenant_id = $1 AND version < $2 AND {}) c WHERE n <= {each}) ORDER BY id DESC LIMIT {total}",
         one_of(conn.dialect(), "record_id", records, |ids| push(&mut params, ids)),
+    );
+    select(conn, &rest, params).await
+}
+
+/// The deletion of each of the records that has been deleted.
+pub(crate) async fn deletions(conn: &Conn, tenant: TenantId, records: &[RecordId]) -> Result<Vec<Entry>> {
+    let (mut params, mut given) = (vec![Param::Int(tenant.0)], Given::default());
+    let record = given.column(SqlType::Uuid, records.iter().map(|id| Param::Uuid(id.0)).collect());
+    let rest = format!(
+        "tenant_id = $1 AND after IS NULL AND id IN (SELECT (SELECT c.id FROM changes c WHERE c.tenant_id = $1 \
+         AND c.record_id = {record} AND c.object_id IS NOT NULL ORDER BY c.id DESC LIMIT 1) FROM {})",
+        given.table(conn.dialect(), &mut params)
     );
     select(conn, &rest, params).await
 }

@@ -12,7 +12,7 @@ use rusqlite::types::{Value as Stored, ValueRef};
 pub(super) use operation::signature;
 
 use super::{Cell, codec};
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::formula::Pattern;
 use crate::value::{Type, Value};
 
@@ -25,8 +25,23 @@ pub(crate) fn register(connection: &Connection) -> rusqlite::Result<()> {
         Ok(call.get_raw(0).as_str().ok().map(str::to_lowercase))
     })?;
     connection.create_scalar_function("plinth_regex", 2, PURE, regex)?;
-    connection.create_scalar_function("plinth_op", -1, PURE, operation::call)?;
-    connection.create_aggregate_function("plinth_sum", 2, PURE, sum::Sum)
+    for (suffix, finish) in [("", or_fail as Finish), ("_or_null", or_null)] {
+        let operation = move |call: &Context<'_>| finish(operation::call(call)?);
+        connection.create_scalar_function(&*format!("plinth_op{suffix}"), -1, PURE, operation)?;
+        connection.create_aggregate_function(&*format!("plinth_sum{suffix}"), 2, PURE, sum::Sum(finish))?;
+    }
+    Ok(())
+}
+
+/// Hands SQLite the result of a calculation, which may have overflowed.
+type Finish = fn(Result<Value>) -> rusqlite::Result<Stored>;
+
+fn or_fail(result: Result<Value>) -> rusqlite::Result<Stored> {
+    result.map(stored).map_err(failure)
+}
+
+fn or_null(result: Result<Value>) -> rusqlite::Result<Stored> {
+    Ok(result.map_or(Stored::Null, stored))
 }
 
 /// The error that one of these functions raised, given the message with which SQLite failed.

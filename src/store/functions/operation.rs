@@ -2,13 +2,14 @@
 
 use jiff::tz::TimeZone;
 use rusqlite::functions::Context;
-use rusqlite::types::{Value as Stored, ValueRef};
+use rusqlite::types::ValueRef;
 use serde::Deserialize;
 use serde::de::value::{Error as Unknown, StrDeserializer};
 
-use super::{failure, read, stored};
+use super::read;
+use crate::error::Result;
 use crate::formula::Op;
-use crate::value::Type;
+use crate::value::{Type, Value};
 
 /// A decimal is named by its places instead. Options are held as their ids, and so pass as texts.
 const TYPES: [(&str, Type); 9] = [
@@ -51,12 +52,13 @@ impl Signature {
     }
 }
 
-pub(super) fn call(call: &Context<'_>) -> rusqlite::Result<Stored> {
+/// The inner error is an overflow.
+pub(super) fn call(call: &Context<'_>) -> rusqlite::Result<Result<Value>> {
     let parse = |text: ValueRef<'_>| text.as_str().ok().and_then(Signature::parse).ok_or("not a signature");
     let signature = call.get_or_create_aux(0, parse)?;
     let zone = call.get_or_create_aux(1, |name| name.as_str().map_or(Ok(TimeZone::UTC), TimeZone::get))?;
     let arguments =
         (2..call.len()).zip(&signature.arguments).map(|(index, ty)| read(call.get_raw(index), ty));
     let arguments = arguments.collect::<rusqlite::Result<Vec<_>>>()?;
-    signature.op.apply(&arguments, &signature.result, &zone).map(stored).map_err(failure)
+    Ok(signature.op.apply(&arguments, &signature.result, &zone))
 }

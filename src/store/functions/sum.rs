@@ -4,11 +4,11 @@ use rusqlite::functions::{Aggregate, Context};
 use rusqlite::types::Value as Stored;
 use rust_decimal::Decimal;
 
-use super::{failure, read, stored};
+use super::{Finish, failure, read};
 use crate::formula::overflow;
 use crate::value::{Type, Value};
 
-pub(super) struct Sum;
+pub(super) struct Sum(pub Finish);
 
 #[derive(Default)]
 pub(super) struct Total {
@@ -30,7 +30,7 @@ impl Aggregate<Total, Stored> for Sum {
 
     fn finalize(&self, _: &mut Context<'_>, total: Option<Total>) -> rusqlite::Result<Stored> {
         let Total { digits, scale } = total.unwrap_or_default();
-        let sum = Decimal::try_from_i128_with_scale(digits, scale).map_err(|_| failure(overflow()))?;
-        Ok(stored(Value::Decimal(sum)))
+        let sum = Decimal::try_from_i128_with_scale(digits, scale);
+        (self.0)(sum.map(Value::Decimal).map_err(|_| overflow()))
     }
 }

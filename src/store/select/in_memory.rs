@@ -28,15 +28,17 @@ pub(crate) async fn judge(
     Ok(answers.await?.chunks(rules.len()).map(<[bool]>::to_vec).collect())
 }
 
-/// Whether the caller can read each record, and it matches.
+/// Whether the caller can read each record, and it matches. Lookups lead to the `departed` too.
 pub(crate) async fn matches(
     conn: &Conn,
     caller: &Caller,
     object: &Object,
     records: &[&Record],
     filter: &Filter,
+    departed: &[Record],
 ) -> Result<Vec<bool>> {
     let answers = ask(conn, caller, object, records, |sql, source| {
+        sql.remember(departed);
         let visible = sql.rule(source, caller.shape.rows(object.id, Action::Read))?;
         Ok(vec![format!("{visible} AND {}", sql.filter(source, filter)?)])
     });

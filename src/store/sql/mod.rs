@@ -4,6 +4,7 @@
 //! since parameters are numbered.
 
 mod compare;
+mod departed;
 mod expr;
 mod filter;
 mod fragments;
@@ -73,6 +74,10 @@ pub(super) struct Sql<'a> {
     unrestricted: bool,
     /// Whether bound values are kept from the planner.
     opaque: bool,
+    /// Set by the outermost formula or expression that is being compiled.
+    overflow: Option<expr::Overflow>,
+    /// Deleted records that lookups in memory still lead to.
+    departed: &'a [Record],
 }
 
 impl<'a> Sql<'a> {
@@ -84,6 +89,8 @@ impl<'a> Sql<'a> {
             aliases: 0,
             unrestricted: false,
             opaque: false,
+            overflow: None,
+            departed: &[],
         }
     }
 
@@ -175,7 +182,7 @@ impl<'a> Sql<'a> {
 
     fn unguarded(&mut self, source: Source<'a>, field: &'a Field) -> Result<String> {
         match (&field.storage, source.place) {
-            (Storage::Computed(expr), _) => self.expr(source, expr),
+            (Storage::Computed(expr), _) => self.formula(source, field, expr),
             (_, Place::Memory(record)) => self.bind(record.get(field.id), &field.ty),
             (_, Place::Row(alias)) => Ok(stored(self.dialect, &format!("{alias}."), field)),
         }

@@ -44,6 +44,10 @@ impl<'a> Sql<'a> {
         target: ObjectId,
         filter: &'a Filter,
     ) -> Result<String> {
+        if let Some(departed) = self.departed(source, lookup.id, target) {
+            let id = self.field(source, lookup)?;
+            return Ok(format!("({} AND {})", self.reaches(&id, departed)?, self.filter(departed, filter)?));
+        }
         let Scan { source: target, alias, table, visible } = self.scan_of(target)?;
         let rows = format!("{table} WHERE {visible} AND {}", self.filter_to(purpose, target, filter)?);
         // SQLite starts from the targets only when the statement is written that way round.

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod caches;
+mod formulas;
 mod indexes;
 mod load;
 mod objects;

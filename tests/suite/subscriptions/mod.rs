@@ -1,5 +1,6 @@
 //! Subscriptions, over real WebSockets.
 
+mod cascades;
 mod events;
 mod permissions;
 mod protocol;

@@ -59,7 +59,9 @@ impl<'a> Compiler<'_, 'a> {
 
     /// Tests a field as a filter would, with the same indexes. None if `operand` is not a field.
     fn test(&mut self, operand: &'a Expr, test: &Test) -> Result<Option<String>> {
-        if let Kind::Follow(id, field) = &operand.kind {
+        if let Kind::Follow(id, field) = &operand.kind
+            && self.departed(id, field.object).is_none()
+        {
             let (rows, source, field) = self.target(id, field)?;
             let test = self.sql.test(Use::Check, source, field, test)?;
             return Ok(Some(format!("EXISTS (SELECT 1 FROM {rows} AND {test})")));

@@ -2,6 +2,7 @@
 
 mod condition;
 mod operation;
+mod or_null;
 mod regex;
 mod subquery;
 
@@ -13,22 +14,52 @@ use crate::metadata::{Action, Field};
 use crate::store::{Param, codec};
 use crate::value::{Type, Value};
 
+/// What becomes of a result that its type cannot hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overflow {
+    Fails,
+    IsNull,
+}
+
 impl<'a> Sql<'a> {
-    /// The expression's value, held as `store::codec` holds its type.
-    pub fn expr(&mut self, source: Source<'a>, expr: &'a Expr) -> Result<String> {
-        let inputs = self.inputs(source);
-        self.expr_given(source, expr, inputs)
+    /// A computed field's value. Any user may have added a runtime one, so it must not fail the reads of others.
+    pub(super) fn formula(&mut self, source: Source<'a>, field: &Field, expr: &'a Expr) -> Result<String> {
+        let own = if field.system { Overflow::Fails } else { Overflow::IsNull };
+        let (inputs, overflow) = (self.inputs(source), self.overflow.unwrap_or(own));
+        self.compile(source, inputs, Some(overflow), |compiler| compiler.value(expr))
     }
 
-    /// Like [`Self::expr`], for an expression that needs a prior record or a workflow's values.
+    /// The value of a rule's or a workflow's expression, held as `store::codec` holds its type. It overflows as it
+    /// would in memory.
     pub fn expr_given(&mut self, source: Source<'a>, expr: &'a Expr, inputs: Inputs<'a>) -> Result<String> {
-        Compiler { sql: self, sources: vec![source], inputs, guarded: false }.value(expr)
+        self.compile(source, inputs, Some(Overflow::Fails), |compiler| compiler.value(expr))
     }
 
-    /// True where the expression is, and false or null elsewhere. Unlike [`Self::expr`], indexes can serve it.
+    /// True where the expression is, and false or null elsewhere. Unlike its value, indexes can serve it.
     pub fn condition(&mut self, source: Source<'a>, expr: &'a Expr) -> Result<String> {
-        let inputs = self.inputs(source);
-        Compiler { sql: self, sources: vec![source], inputs, guarded: false }.condition(expr)
+        self.compile(source, self.inputs(source), None, |compiler| compiler.condition(expr))
+    }
+
+    fn compile(
+        &mut self,
+        source: Source<'a>,
+        inputs: Inputs<'a>,
+        overflow: Option<Overflow>,
+        part: impl FnOnce(&mut Compiler<'_, 'a>) -> Result<String>,
+    ) -> Result<String> {
+        let outer = std::mem::replace(&mut self.overflow, overflow);
+        let sql = part(&mut Compiler { sql: self, sources: vec![source], inputs, guarded: false });
+        self.overflow = outer;
+        sql
+    }
+
+    fn overflow_is_null(&self) -> bool {
+        self.overflow == Some(Overflow::IsNull)
+    }
+
+    /// The name of one of `store::functions`, in the form that overflows as it should here.
+    fn function(&self, name: &str) -> String {
+        format!("{name}{}", if self.overflow_is_null() { "_or_null" } else { "" })
     }
 
     fn inputs(&self, source: Source<'a>) -> Inputs<'a> {

@@ -2,7 +2,7 @@
 
 use jiff::tz::TimeZone;
 
-use super::Compiler;
+use super::{Compiler, or_null};
 use crate::error::Result;
 use crate::formula::{DIGITS, Expr, Op};
 use crate::store::functions::signature;
@@ -52,11 +52,21 @@ impl Sql<'_> {
         match (op, self.dialect) {
             (Op::Concat, _) => format!("({})", values.join(" || ")),
             (_, Dialect::Sqlite) => {
-                format!("plinth_op('{}', {zone}, {})", signature(op, &types, ty), values.join(", "))
+                format!(
+                    "{}('{}', {zone}, {})",
+                    self.function("plinth_op"),
+                    signature(op, &types, ty),
+                    values.join(", ")
+                )
             }
             (_, Dialect::Postgres) => {
                 let at = |index: usize| values.get(index).copied().unwrap_or("NULL");
-                format!("({})", postgres(op, [at(0), at(1)], types.first().copied().unwrap_or(ty), ty, &zone))
+                let (operands, from) = ([at(0), at(1)], types.first().copied().unwrap_or(ty));
+                if self.overflow_is_null() && op.can_fail(ty) {
+                    format!("({})", or_null::postgres(op, operands, ty, &zone))
+                } else {
+                    format!("({})", postgres(op, operands, from, ty, &zone))
+                }
             }
         }
     }
@@ -73,23 +83,14 @@ fn postgres(op: Op, [a, b]: [&str; 2], from: &Type, ty: &Type, zone: &str) -> St
         Op::Subtract => number(&format!("{a} - {b}"), ty),
         Op::Multiply => number(&format!("{a} * {b}"), ty),
         Op::Divide if *ty == Type::Float => number(&format!("{a} / nullif({b}, 0)"), ty),
-        // `/` would round at a place of its own choosing, and then be rounded again.
-        Op::Divide => number(&format!("div({a} * 1e{0}, nullif({b}, 0)) * 1e-{0}", scale + 1), ty),
+        Op::Divide => number(&quotient(a, b, scale), ty),
         Op::Abs => format!("abs({a})"),
         Op::Floor => format!("floor({a})::bigint"),
         Op::Ceil => format!("ceil({a})::bigint"),
         Op::Fit => format!("({a} * 1e{scale})::bigint * 1e-{scale}"),
         Op::Order => format!("sign({a} - {b})::bigint"),
         Op::Convert => conversion(a, from, ty, zone),
-        Op::AddDays => in_range(&format!("{a} + {b}::int"), ty),
-        Op::AddMicros => in_range(&format!("{a} + {b} * interval '1 microsecond'"), ty),
-        Op::AddMonths if *ty == Type::Date => {
-            in_range(&format!("({a} + make_interval(months => {b}::int))::date"), ty)
-        }
-        Op::AddMonths => in_range(
-            &format!("timezone({zone}, timezone({zone}, {a}) + make_interval(months => {b}::int))"),
-            ty,
-        ),
+        Op::AddDays | Op::AddMicros | Op::AddMonths => in_range(&shifted(op, [a, b], ty, zone), ty),
         Op::DaysApart => format!("({a} - {b})::bigint"),
         Op::Micros => format!("(extract(epoch FROM {a}) * 1000000)::bigint"),
         Op::Year => part("year"),
@@ -112,6 +113,21 @@ fn postgres(op: Op, [a, b]: [&str; 2], from: &Type, ty: &Type, zone: &str) -> St
         }
         Op::Includes => format!("jsonb_exists({a}, {b})"),
         Op::Size => format!("jsonb_array_length({a})::bigint"),
+    }
+}
+
+/// To one place more than `scale`. `/` would round at a place of its own choosing, and then be rounded again.
+pub(super) fn quotient(a: &str, b: &str, scale: u32) -> String {
+    format!("div({a} * 1e{0}, nullif({b}, 0)) * 1e-{0}", scale + 1)
+}
+
+/// The date or datetime `a`, moved by `b` of the operation's units.
+pub(super) fn shifted(op: Op, [a, b]: [&str; 2], ty: &Type, zone: &str) -> String {
+    match op {
+        Op::AddDays => format!("{a} + {b}::int"),
+        Op::AddMicros => format!("{a} + {b} * interval '1 microsecond'"),
+        _ if *ty == Type::Date => format!("({a} + make_interval(months => {b}::int))::date"),
+        _ => format!("timezone({zone}, timezone({zone}, {a}) + make_interval(months => {b}::int))"),
     }
 }
 

@@ -2,16 +2,31 @@
 
 use super::Compiler;
 use crate::error::Result;
-use crate::formula::{Aggregate, Expr, FieldRef, Op, Rollup};
+use crate::formula::{Aggregate, Expr, FieldRef, Kind, Op, Rollup};
 use crate::metadata::Field;
 use crate::store::Dialect;
 use crate::store::sql::Source;
-use crate::value::Type;
+use crate::value::{ObjectId, Type};
 
 impl<'a> Compiler<'_, 'a> {
     pub(super) fn follow(&mut self, id: &'a Expr, field: &FieldRef) -> Result<String> {
+        if let Some(departed) = self.departed(id, field.object) {
+            let (id, field) = (self.value(id)?, self.resolve(field)?);
+            let reached = self.sql.reaches(&id, departed)?;
+            return Ok(format!("CASE WHEN {reached} THEN {} END", self.sql.field(departed, field)?));
+        }
         let (rows, source, field) = self.target(id, field)?;
         Ok(format!("(SELECT {} FROM {rows})", self.sql.field(source, field)?))
+    }
+
+    /// The deleted record of `target` whose id is `id`, if a path from a record in memory leads to one.
+    pub(super) fn departed(&self, id: &Expr, target: ObjectId) -> Option<Source<'a>> {
+        let (holder, lookup) = match &id.kind {
+            Kind::Field { level, field } => (*self.sources.get(*level)?, field),
+            Kind::Follow(inner, field) => (self.departed(inner, field.object)?, field),
+            _ => return None,
+        };
+        self.sql.departed(holder, lookup.id, target)
     }
 
     /// `table WHERE …` for the record whose id is `id`, with that record and its field.
@@ -51,7 +66,10 @@ impl<'a> Compiler<'_, 'a> {
     /// The aggregate of the column `v`, whose type is `measured`.
     fn figure(&mut self, aggregate: Aggregate, measured: &Type, ty: &Type) -> String {
         let scale = if let Type::Decimal { scale } = measured { *scale } else { 0 };
-        let sum = self.sql.pick(format!("plinth_sum(v, {scale})"), "coalesce(sum(v), 0)".to_owned());
+        let sum = self.sql.pick(
+            format!("{}(v, {scale})", self.sql.function("plinth_sum")),
+            "coalesce(sum(v), 0)".to_owned(),
+        );
         let sum = (sum, &Type::Decimal { scale });
         let by_code_point = self.sql.dialect == Dialect::Postgres && *measured == Type::Text;
         let collation = if by_code_point { " COLLATE \"C\"" } else { "" };
