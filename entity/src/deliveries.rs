@@ -15,7 +15,7 @@ pub struct Model {
     pub channel: Channel,
     /// A hash of where it goes. Only a few deliveries to one destination are under way at a time.
     pub destination: String,
-    /// What to send, as JSON. It may hold secrets, and is emptied once it is delivered.
+    /// What to send, as JSON. It may hold secrets, and is emptied once it is delivered or has long failed.
     pub payload: String,
     pub status: Status,
     pub attempts: i64,

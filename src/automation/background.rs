@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use tokio_util::sync::CancellationToken;
 
-use super::Automation;
 use super::outbox::Courier;
 use super::scheduler::Scheduler;
+use super::{Automation, telemetry};
 use crate::error::Result;
 use crate::store::Channel;
 use crate::store::automation::{deliveries, runs};
 
-const COUNT_EVERY: Duration = Duration::from_secs(10);
+const POLLS_PER_COUNT: u32 = 10;
 const SWEEP_EVERY: Duration = Duration::from_hours(1);
 /// In an outage every poll fails, and one line says as much as sixty.
 const WARN_EVERY: Duration = Duration::from_mins(1);
@@ -33,9 +33,8 @@ impl Automation {
         while !stop.is_cancelled() {
             let round = async {
                 courier.dispatch(self.now(), None).await?;
-                if is_time(&mut counted, COUNT_EVERY) {
-                    let pending = deliveries::count_pending(&self.parts.database.read(None)).await?;
-                    metrics::gauge!("plinth_outbox_pending").set(pending as f64);
+                if is_time(&mut counted, self.poll_interval().saturating_mul(POLLS_PER_COUNT)) {
+                    telemetry::backlog(deliveries::count_pending(&self.parts.database.read(None)).await?);
                 }
                 if is_time(&mut swept, SWEEP_EVERY) { self.sweep().await } else { Ok(()) }
             };
@@ -78,7 +77,7 @@ impl Automation {
         let oldest = self.now().saturating_sub(kept);
         let conn = self.parts.database.begin(None).await?;
         runs::forget_before(&conn, oldest).await?;
-        deliveries::forget_delivered_before(&conn, oldest).await?;
+        deliveries::forget_before(&conn, oldest).await?;
         conn.commit().await
     }
 }

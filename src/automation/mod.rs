@@ -15,6 +15,7 @@ mod invoke;
 mod outbox;
 mod run;
 mod scheduler;
+mod telemetry;
 mod workflows;
 
 use std::sync::{Arc, OnceLock, Weak};
@@ -28,18 +29,15 @@ pub use handler::HandlerContext;
 pub(crate) use handler::Handlers;
 
 use self::outbox::Transports;
-use crate::access::{Caller, Principal};
+use crate::access::Caller;
 use crate::catalog::Catalog;
-use crate::error::{Error, Result, Retry};
+use crate::error::{Error, Result};
 use crate::metadata::Object;
-use crate::records::{Hooks, Intent, Records, Session};
+use crate::records::{Hooks, Records, Session};
 use crate::settings::Settings;
 use crate::store::select::Lock;
 use crate::store::{Database, Filter};
 use crate::value::{Clock, Json, JsonMap, Record, RecordId};
-
-/// How often a transaction of automation's own is run before a deadlock is reported.
-const ATTEMPTS: u32 = 8;
 
 /// Runs GraphQL for handlers. The engine sits above this module, so the gateway supplies it.
 #[async_trait::async_trait]
@@ -66,7 +64,7 @@ pub(crate) struct Automation {
 }
 
 impl Automation {
-    /// Fails if the settings for email cannot be used.
+    /// Fails if the settings for email or TLS cannot be used.
     pub fn new(parts: Parts) -> Result<Self> {
         let transports = Arc::new(Transports::new(&parts.settings)?);
         Ok(Self { parts: Arc::new(parts), transports, operations: Arc::default() })
@@ -91,33 +89,13 @@ impl Automation {
         self.parts.clock.timestamp().as_microsecond()
     }
 
-    /// Runs `work` in a transaction of its own, and again if that meets a deadlock or newer metadata.
+    /// Runs `work` in a transaction of its own, whose writes set off automation in turn.
     async fn transact<'a, T: Send>(
         &self,
         caller: &Caller,
         work: impl Fn(Session) -> BoxFuture<'a, Result<T>> + Sync,
     ) -> Result<T> {
-        let principal =
-            Principal { tenant: caller.tenant.id, user: caller.user, roles: caller.roles.clone() };
-        let mut attempt = 1;
-        loop {
-            let current = self.parts.catalog.caller(&principal).await?;
-            let current = if caller.shape.is_system() { current.elevated() } else { current };
-            let outcome = async {
-                let session = self.records().begin(current.clone(), Intent::Records).await?;
-                let value = work(session.clone()).await?;
-                session.commit().await.map(|()| value)
-            };
-            let outcome = outcome.await;
-            match outcome.as_ref().err().and_then(Error::retry).filter(|_| attempt < ATTEMPTS) {
-                Some(Retry::StaleMetadata) => drop(self.parts.catalog.refresh(&current).await?),
-                Some(Retry::Transaction) => {
-                    tokio::time::sleep(Duration::from_millis(rand::random_range(0..2_u64 << attempt))).await;
-                }
-                None => return outcome,
-            }
-            attempt += 1;
-        }
+        self.parts.catalog.transact(&self.records(), caller, work).await
     }
 }
 

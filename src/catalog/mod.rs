@@ -9,6 +9,7 @@ mod references;
 mod runtime;
 mod sync;
 mod tenants;
+mod transact;
 mod watch;
 
 use std::sync::Arc;

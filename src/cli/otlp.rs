@@ -32,19 +32,18 @@ impl Exporter {
         Ok(Self(provider.build()))
     }
 
-    /// Takes the spans made for traces and no line of the log. A trace begins only with a request, so the
-    /// polling of background work makes none.
+    /// Takes the spans made for traces and no line of the log. A statement begins no trace, so the polling
+    /// of background work makes none.
     pub fn layer(&self) -> Box<dyn Layer<Registry> + Send + Sync> {
-        let within_request = dynamic_filter_fn(|span, context| {
-            matches!(span.name(), "http" | "socket") || context.lookup_current().is_some()
-        });
+        let within_work =
+            dynamic_filter_fn(|span, context| span.name() != "sql" || context.lookup_current().is_some());
         tracing_opentelemetry::layer()
             .with_tracer(self.0.tracer("plinth"))
             .with_location(false)
             .with_target(false)
             .with_threads(false)
             .with_tracked_inactivity(false)
-            .with_filter(Targets::new().with_target("plinth::trace", Level::TRACE).and(within_request))
+            .with_filter(Targets::new().with_target("plinth::trace", Level::TRACE).and(within_work))
             .boxed()
     }
 

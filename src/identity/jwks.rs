@@ -9,7 +9,7 @@ use jsonwebtoken::{Algorithm, DecodingKey};
 use tokio::sync::Mutex;
 
 use crate::error::{Error, ErrorCode, Result};
-use crate::settings::IssuerSettings;
+use crate::settings::{Authorities, IssuerSettings};
 use crate::value::{Json, parse};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
@@ -69,8 +69,8 @@ pub(super) struct Published {
 }
 
 impl Published {
-    pub fn new(issuer: &IssuerSettings) -> Result<Self> {
-        let http = reqwest::Client::builder().timeout(TIMEOUT).redirect(reqwest::redirect::Policy::none());
+    pub fn new(issuer: &IssuerSettings, authorities: &Authorities) -> Result<Self> {
+        let http = authorities.http_client()?.timeout(TIMEOUT);
         let url = issuer.jwks_url.clone().unwrap_or_default();
         // Plain HTTP is allowed only on loopback, where a proxy would defeat the point.
         let http = if url.starts_with("http:") { http.no_proxy() } else { http };

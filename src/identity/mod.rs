@@ -18,13 +18,13 @@ pub(crate) use assignments::role_name;
 use cache::{Cache, Digest, Verified};
 pub(crate) use keys::IssuedKey;
 use tokens::Issuers;
-pub(crate) use users::Enrolment;
-pub(crate) use users::user_by_email;
+pub(crate) use users::{Enrolment, user_by_email};
 
 use crate::access::Principal;
 use crate::catalog::{Catalog, Change};
 use crate::error::{Error, ErrorCode, Result};
 use crate::records::{Records, Session};
+use crate::store::access;
 use crate::store::access::holders::{self, Holder};
 use crate::value::{Clock, TenantId};
 
@@ -55,7 +55,7 @@ impl Identity {
                 listening.forget(tenant);
             }
         });
-        let issuers = Issuers::new(&records.settings.jwt)?;
+        let issuers = Issuers::new(&records.settings)?;
         Ok(Self(Arc::new(Shared { records, catalog, clock, cache, issuers })))
     }
 
@@ -135,7 +135,7 @@ impl Identity {
     /// Makes every gateway look at the tenant's credentials again once `session` commits.
     fn access_changed(&self, session: &Session) {
         let (catalog, tenant) = (self.0.catalog.clone(), session.caller.tenant.id);
-        crate::store::access::bump(&session.conn, tenant);
+        access::bump(&session.conn, tenant);
         session.after_commit(move || catalog.announce(Change::Access(tenant)));
     }
 

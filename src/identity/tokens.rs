@@ -1,6 +1,5 @@
 //! Checking JSON Web Tokens. The issuer's settings choose the algorithm and the key, never the token.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use base64::Engine;
@@ -13,7 +12,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::jwks::{KeySet, Published};
 use super::{expired, refuse, unknown};
 use crate::error::Result;
-use crate::settings::IssuerSettings;
+use crate::settings::{Authorities, IssuerSettings, Settings};
 use crate::value::{Json, JsonMap, parse};
 
 /// How far an issuer's clock may run ahead. Expiry gets no such allowance.
@@ -57,11 +56,12 @@ struct Unverified {
 }
 
 impl Issuers {
-    pub fn new(settings: &BTreeMap<String, IssuerSettings>) -> Result<Self> {
-        let issuers = settings.values().map(|issuer| {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let authorities = Authorities::read(settings)?;
+        let issuers = settings.jwt.values().map(|issuer| {
             let keys = match &issuer.secret {
                 Some(secret) => Keys::Shared(DecodingKey::from_secret(secret.expose().as_bytes())),
-                None => Keys::Published(Published::new(issuer)?),
+                None => Keys::Published(Published::new(issuer, &authorities)?),
             };
             Ok((issuer.clone(), keys))
         });

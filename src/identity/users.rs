@@ -1,14 +1,11 @@
 //! Users that are made on the way to a credential, through the same pipeline as any other record.
 
-use super::{Identity, IssuedKey};
-use crate::error::{Error, ErrorCode, Result};
-use crate::records::{Input, Intent, Session};
+use super::{Identity, IssuedKey, Shared};
+use crate::error::{Error, ErrorCode, Result, Retry};
+use crate::records::{Input, Session};
 use crate::store::select::{self, Lock};
 use crate::store::{Filter, Test};
 use crate::value::{FieldId, ObjectId, RecordId, TenantId, Value};
-
-/// How often a transaction is tried when it loses a race.
-const ATTEMPTS: usize = 5;
 
 /// Who is to get a key from the operator.
 #[derive(Clone, Debug)]
@@ -40,8 +37,7 @@ impl Identity {
 
     /// Fails unless the user exists, and keeps them from being deleted until the commit.
     pub(super) async fn require_user(&self, session: &Session, user: RecordId) -> Result<()> {
-        let filter = Filter::Field(FieldId::ID, Test::Eq(Value::Id(user)));
-        let found = find_user(session, &filter).await?;
+        let found = find_user(session, &Filter::ids([user])).await?;
         found.map(drop).ok_or_else(|| Error::not_found("There is no such user"))
     }
 
@@ -50,27 +46,23 @@ impl Identity {
     where
         F: Future<Output = Result<T>>,
     {
-        let mut attempt = 1;
-        loop {
-            let caller = self.0.catalog.system(tenant).await?;
-            let outcome = async {
-                let session = self.0.records.begin(caller.clone(), Intent::Records).await?;
-                let done = work(session.clone()).await?;
-                session.commit().await.map(|()| done)
-            };
-            match outcome.await {
-                Err(error) if attempt < ATTEMPTS && lost_a_race(&error) => {
-                    self.0.catalog.refresh(&caller).await?
-                }
-                outcome => return outcome,
-            };
-            attempt += 1;
-        }
+        let Shared { catalog, records, .. } = &*self.0;
+        let attempt = |session: Session| {
+            let done = work(session.clone());
+            async move {
+                // Flushed here, so that an index's refusal is met here and not at the commit.
+                let stored = async {
+                    let value = done.await?;
+                    session.conn.flush().await.map(|()| value)
+                };
+                stored.await.map_err(|error| match error.code() {
+                    ErrorCode::Conflict => error.retryable(Retry::Transaction),
+                    _ => error,
+                })
+            }
+        };
+        catalog.transact(records, &catalog.system(tenant).await?, attempt).await
     }
-}
-
-fn lost_a_race(error: &Error) -> bool {
-    error.retry().is_some() || error.code() == ErrorCode::Conflict
 }
 
 /// Addresses are unique ignoring case, so they are found that way too.
@@ -98,7 +90,7 @@ pub(super) async fn create_user(
         (FieldId::USER_KIND, agent.then_some("agent")),
     ];
     let values = texts.into_iter().filter_map(|(field, text)| Some((field, Value::Text(text?.to_owned()))));
-    let input = Input { values: values.collect(), ..Input::default() };
+    let input = Input::of(values);
     let created = session.create(session.caller.registry().object(ObjectId::USER)?, vec![input]).await?;
     created.first().copied().ok_or_else(|| Error::internal("no user was created"))
 }

@@ -57,6 +57,7 @@ impl Settings {
 
     fn paths(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
         let single = [
+            ("ca_file", &mut self.ca_file),
             ("database.ca_file", &mut self.database.ca_file),
             ("graphiql.assets", &mut self.graphiql.assets),
             ("automation.mail_dir", &mut self.automation.mail_dir),

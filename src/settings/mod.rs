@@ -1,6 +1,7 @@
 //! What an operator can set: `plinth.toml`, then `PLINTH_*` variables, then flags.
 
 mod access;
+mod authorities;
 mod automation;
 mod http;
 mod limits;
@@ -11,10 +12,12 @@ mod validate;
 
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 pub use access::{AnonymousSettings, IssuerSettings};
+pub(crate) use authorities::Authorities;
 pub use automation::AutomationSettings;
 pub use http::{GraphiqlSettings, HttpSettings, LogFormat, LogSettings};
 pub use limits::Limits;
@@ -56,6 +59,8 @@ pub struct Settings {
     pub log: LogSettings,
     /// The OpenTelemetry collector that the command line sends traces to. It needs the `otlp` feature.
     pub otlp_endpoint: Option<Secret>,
+    /// A PEM file of authorities to trust beside the public ones, for mail, HTTP calls and issuers' keys.
+    pub ca_file: Option<PathBuf>,
     /// Who a request with no credential is.
     pub anonymous: AnonymousSettings,
     /// The issuers whose tokens are accepted, each under a name of the operator's choice.
@@ -84,6 +89,7 @@ impl Default for Settings {
             graphiql: GraphiqlSettings::default(),
             log: LogSettings::default(),
             otlp_endpoint: None,
+            ca_file: None,
             anonymous: AnonymousSettings::default(),
             jwt: BTreeMap::new(),
             smtp_url: None,

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
+use tracing::Instrument;
 
 use super::{Payload, Setback};
-use crate::automation::{Automation, later};
+use crate::automation::{Automation, later, telemetry};
 use crate::error::Result;
 use crate::store::automation::deliveries::{self, Row, Status, Wanted};
 use crate::value::TenantId;
@@ -102,13 +103,16 @@ impl Automation {
             stop.cancelled().await;
             tokio::time::sleep(GRACE).await;
         };
+        let span = telemetry::delivery(&row);
         let next = tokio::select! {
             outcome = tokio::time::timeout(self.transports.timeout, self.send(&row)) => {
-                self.after_attempt(&row, outcome.unwrap_or_else(|_| Err(Setback::passing("timed out"))))
+                let next = self.after_attempt(&row, outcome.unwrap_or_else(|_| Err(Setback::passing("timed out"))));
+                telemetry::attempted(&span, &next);
+                next
             }
             () = shutdown => Row { due_at: self.now(), ..row.clone() },
         };
-        if let Err(error) = self.advance_delivery(&row, &next).await {
+        if let Err(error) = self.advance_delivery(&row, &next).instrument(span).await {
             tracing::warn!(delivery = %row.id, %error, "The outcome of a delivery was not stored; it will be sent again");
         }
     }
@@ -132,23 +136,23 @@ impl Automation {
     fn after_attempt(&self, row: &Row, outcome: Result<(), Setback>) -> Row {
         let settings = &self.parts.settings.automation;
         let attempts = u32::try_from(row.attempts).unwrap_or(u32::MAX);
-        let (status, label, wait) = match &outcome {
-            Ok(()) => (Status::Delivered, "delivered", Duration::ZERO),
+        let (status, wait) = match &outcome {
+            Ok(()) => (Status::Delivered, Duration::ZERO),
             Err(setback) if setback.passing && attempts < settings.attempts => {
                 let doubled = 2_u32.saturating_pow(attempts.saturating_sub(1));
                 let backoff =
                     Duration::from_millis(settings.backoff_ms).saturating_mul(doubled).min(LONGEST_BACKOFF);
                 // Deliveries that failed together should not all come back together.
                 let backoff = backoff.mul_f64(rand::random_range(0.8..1.0));
-                (Status::Pending, "retried", backoff.max(setback.wait.unwrap_or_default()))
+                (Status::Pending, backoff.max(setback.wait.unwrap_or_default()))
             }
-            Err(_) => (Status::Failed, "failed", Duration::ZERO),
+            Err(_) => (Status::Failed, Duration::ZERO),
         };
-        metrics::counter!("plinth_outbox_deliveries_total", "outcome" => label).increment(1);
-        let error = outcome.err().map(|setback| setback.reason);
-        if let Some(reason) = &error {
-            tracing::warn!(delivery = %row.id, workflow = row.workflow, attempts, outcome = label, reason, "A delivery did not go through");
+        Row {
+            status,
+            due_at: later(self.now(), wait),
+            error: outcome.err().map(|setback| setback.reason),
+            ..row.clone()
         }
-        Row { status, due_at: later(self.now(), wait), error, ..row.clone() }
     }
 }

@@ -5,14 +5,15 @@ use std::time::Duration;
 use hmac::{Hmac, KeyInit, Mac};
 use jiff::Timestamp;
 use reqwest::header::{HeaderName, HeaderValue, RETRY_AFTER};
-use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, redirect};
+use reqwest::{Client, Method, RequestBuilder, Response, StatusCode};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 use url::Url;
 use uuid::Uuid;
 
-use super::Setback;
+use super::{Setback, tls};
 use crate::error::{Error, Result};
+use crate::settings::Authorities;
 
 /// A receiver that asks for more patience than this is tried again anyway.
 const LONGEST_WAIT: Duration = Duration::from_hours(24);
@@ -25,8 +26,8 @@ pub(in crate::automation) struct Webhook {
     pub body: Option<String>,
 }
 
-pub(super) fn client(timeout: Duration) -> Result<Client> {
-    let builder = Client::builder().redirect(redirect::Policy::none()).timeout(timeout);
+pub(super) fn client(timeout: Duration, authorities: &Authorities) -> Result<Client> {
+    let builder = authorities.http_client()?.timeout(timeout);
     builder.user_agent(concat!("plinth/", env!("CARGO_PKG_VERSION"))).build().map_err(Error::internal)
 }
 
@@ -54,7 +55,7 @@ pub(in crate::automation) fn describe(error: &reqwest::Error) -> &'static str {
     if error.is_timeout() {
         "timed out"
     } else if error.is_connect() {
-        "could not connect"
+        tls::failure(error).unwrap_or("could not connect")
     } else {
         "the connection failed"
     }

@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
+use lettre::Message;
 use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, MultiPart, SinglePart};
-use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::Setback;
+use super::smtp::Smtp;
 use crate::error::{Error, Result};
-use crate::settings::Settings;
+use crate::settings::{Authorities, Settings};
 
 #[derive(Serialize, Deserialize)]
 pub(in crate::automation) struct Letter {
@@ -27,22 +28,17 @@ pub(super) struct Mailer {
 }
 
 enum Route {
-    Smtp(Box<AsyncSmtpTransport<Tokio1Executor>>),
+    Smtp(Box<Smtp>),
     Folder(PathBuf),
 }
 
 impl Mailer {
-    pub fn new(settings: &Settings) -> Result<Option<Self>> {
+    pub fn new(settings: &Settings, authorities: &Authorities) -> Result<Option<Self>> {
         let from = settings.automation.mail_from.parse().map_err(|_| {
             Error::bad_input("automation.mail_from must be an address, such as `Sales <sales@example.com>`")
         })?;
         let route = match (&settings.smtp_url, &settings.automation.mail_dir) {
-            (Some(url), _) => {
-                let smtp = AsyncSmtpTransport::<Tokio1Executor>::from_url(url.expose()).map_err(|_| {
-                    Error::bad_input("smtp_url must be like smtps://user:password@host or smtp://host:25")
-                })?;
-                Route::Smtp(Box::new(smtp.build()))
-            }
+            (Some(url), _) => Route::Smtp(Box::new(Smtp::new(url, authorities)?)),
             (None, Some(folder)) => Route::Folder(folder.clone()),
             (None, None) => return Ok(None),
         };
@@ -53,14 +49,7 @@ impl Mailer {
         let message =
             self.compose(letter, id).ok_or_else(|| Setback::lasting("the message cannot be composed"))?;
         match &self.route {
-            // A server's own words may quote a recipient, who may come from `env`.
-            Route::Smtp(smtp) => smtp.send(message).await.map(drop).map_err(|error| match error.status() {
-                Some(code) => {
-                    Setback { passing: !error.is_permanent(), ..Setback::passing(format!("SMTP {code}")) }
-                }
-                None if error.is_tls() => Setback::passing("TLS with the mail server failed"),
-                None => Setback::passing("the connection to the mail server failed"),
-            }),
+            Route::Smtp(smtp) => smtp.send(message).await,
             Route::Folder(folder) => {
                 let path = folder.join(format!("{id}.eml"));
                 let unwritable = |error| Setback::passing(format!("the file cannot be written: {error}"));

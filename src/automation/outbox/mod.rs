@@ -3,6 +3,8 @@
 mod courier;
 pub(super) mod http;
 pub(super) mod mail;
+mod smtp;
+mod tls;
 
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -16,7 +18,7 @@ use super::Automation;
 use super::run::Run;
 use crate::error::{Error, Result};
 use crate::records::Session;
-use crate::settings::Settings;
+use crate::settings::{Authorities, Settings};
 use crate::store::Channel;
 use crate::store::automation::deliveries::{self, Row, Status};
 use crate::value::Fingerprint;
@@ -49,6 +51,7 @@ impl Setback {
 
 pub(super) struct Transports {
     timeout: Duration,
+    authorities: Authorities,
     /// Built at first use: most applications call nothing.
     http: OnceLock<Result<reqwest::Client>>,
     /// None keeps mail queued.
@@ -58,11 +61,13 @@ pub(super) struct Transports {
 impl Transports {
     pub fn new(settings: &Settings) -> Result<Self> {
         let timeout = Duration::from_millis(settings.automation.timeout_ms);
-        Ok(Self { timeout, http: OnceLock::new(), mailer: Mailer::new(settings)? })
+        let authorities = Authorities::read(settings)?;
+        let mailer = Mailer::new(settings, &authorities)?;
+        Ok(Self { timeout, authorities, http: OnceLock::new(), mailer })
     }
 
     pub fn http(&self) -> Result<&reqwest::Client> {
-        self.http.get_or_init(|| http::client(self.timeout)).as_ref().map_err(Error::clone)
+        self.http.get_or_init(|| http::client(self.timeout, &self.authorities)).as_ref().map_err(Error::clone)
     }
 }
 
@@ -103,6 +108,11 @@ impl Run<'_> {
 impl Automation {
     /// Queues a failed delivery again, with a fresh count of attempts and the same idempotency key.
     pub async fn retry_delivery(&self, session: &Session, row: &Row) -> Result<Row> {
+        if row.status == Status::Failed && row.payload.is_empty() {
+            return Err(Error::conflict(
+                "The delivery failed too long ago to be retried (automation.retention_days)",
+            ));
+        }
         let queued = Row { status: Status::Pending, attempts: 0, due_at: self.now(), ..row.clone() };
         if row.status != Status::Failed || !deliveries::advance(&session.conn, row, &queued).await? {
             return Err(Error::conflict("Only a delivery that has failed can be retried"));

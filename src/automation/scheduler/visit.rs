@@ -8,13 +8,14 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use tokio_util::sync::CancellationToken;
+use tracing::Instrument;
 use uuid::Uuid;
 
 use super::waiting;
 use crate::access::Caller;
 use crate::automation::outbox::Courier;
 use crate::automation::run::{self, Run};
-use crate::automation::{Automation, load};
+use crate::automation::{Automation, load, telemetry};
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::{Expr, Kind};
 use crate::metadata::Workflow;
@@ -95,6 +96,18 @@ impl Automation {
         &self,
         caller: &Caller,
         workflow: &Workflow,
+        lease: Option<&mut Row>,
+        stop: &CancellationToken,
+    ) -> Result<Visited> {
+        let span = telemetry::schedule(caller.tenant.id, &workflow.heading.name);
+        let visited = self.visit_pages(caller, workflow, lease, stop).instrument(span.clone()).await;
+        visited.inspect_err(|error| telemetry::failed(&span, error))
+    }
+
+    async fn visit_pages(
+        &self,
+        caller: &Caller,
+        workflow: &Workflow,
         mut lease: Option<&mut Row>,
         stop: &CancellationToken,
     ) -> Result<Visited> {
@@ -156,7 +169,9 @@ impl Automation {
         });
         let time = Duration::from_millis(self.parts.settings.limits.request_ms);
         let late = |_| Err(Error::limit("request_ms", "The workflow took too long over this record"));
-        let error = match tokio::time::timeout(time, attempt).await.unwrap_or_else(late) {
+        let span = telemetry::visit(caller.tenant.id, name, id);
+        let outcome = tokio::time::timeout(time, attempt.instrument(span.clone())).await.unwrap_or_else(late);
+        let error = match outcome.inspect_err(|error| telemetry::failed(&span, error)) {
             Ok(run) => {
                 visited.succeeded += u64::from(run.is_some());
                 return Ok(());
@@ -166,7 +181,8 @@ impl Automation {
         };
         tracing::warn!(workflow = name, record = %id, code = error.code().as_str(), "A scheduled workflow failed for a record");
         visited.failed += 1;
-        let message = error.message();
+        // A script may say anything, and PostgreSQL would refuse a NUL at every try.
+        let message = &error.message().replace('\0', "\u{fffd}");
         self.transact(caller, |session| {
             async move {
                 keep_lease(&session, progress).await?;
@@ -179,6 +195,7 @@ impl Automation {
             }
             .boxed()
         })
+        .instrument(span)
         .await
     }
 

@@ -4,8 +4,8 @@ pub(crate) use plinth_entity::deliveries::{Channel, Model as Row, Status};
 use plinth_entity::deliveries::{Column, Entity};
 use sea_orm::sea_query::Expr;
 use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait,
+    ColumnTrait, Condition, EntityTrait, IntoActiveModel, PaginatorTrait, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait,
 };
 use uuid::Uuid;
 
@@ -74,9 +74,11 @@ pub(crate) async fn advance(conn: &Conn, from: &Row, to: &Row) -> Result<bool> {
     Ok(update.exec(conn).await?.rows_affected == 1)
 }
 
-/// Those that failed stay until someone retries them.
-pub(crate) async fn forget_delivered_before(conn: &Conn, time: i64) -> Result<()> {
-    let delivered = Entity::delete_many().filter(Column::Status.eq(Status::Delivered));
-    delivered.filter(Column::DueAt.lt(time)).exec(conn).await?;
+/// Deletes those that were delivered before `time`. Those that failed before it stay, but without their payloads.
+pub(crate) async fn forget_before(conn: &Conn, time: i64) -> Result<()> {
+    let ended = |status: Status| Condition::all().add(Column::Status.eq(status)).add(Column::DueAt.lt(time));
+    Entity::delete_many().filter(ended(Status::Delivered)).exec(conn).await?;
+    let emptied = Entity::update_many().col_expr(Column::Payload, Expr::value(""));
+    emptied.filter(ended(Status::Failed)).filter(Column::Payload.ne("")).exec(conn).await?;
     Ok(())
 }

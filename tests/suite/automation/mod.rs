@@ -11,6 +11,7 @@ mod outbox;
 mod receivers;
 mod schedules;
 mod scripts;
+mod tls;
 mod workflows;
 
 use heck::ToUpperCamelCase;

@@ -181,6 +181,7 @@ async fn a_gateway_that_is_killed_mid_delivery_delivers_after_its_restart_and_lo
     let serve = || {
         let mut command = site.command(&["serve"]);
         command.env("HOOK", format!("{}/secret-path", web.url)).env("TOKEN", "secret-token");
+        command.env("PLINTH_LOG_FILTER", "plinth=trace");
         crate::support::Process::spawn(command)
     };
     let first = serve();
@@ -251,16 +252,53 @@ async fn without_a_mail_server_serve_keeps_mail_queued_and_dev_writes_files() {
 }
 
 #[tokio::test]
-async fn old_runs_and_deliveries_are_cleared_away_but_failed_deliveries_stay() {
+async fn old_runs_and_deliveries_are_cleared_away_and_a_failed_delivery_stays_without_its_secrets() {
     let (web, clock) = (Web::start(&[Answer::Status(400)]).await, TestClock::at("2026-03-14T12:00:00Z"));
     let app = calling(&web, builder(&[]).clock(&clock)).await;
     for (name, status) in [("a", "FAILED"), ("b", "DELIVERED")] {
         open(&app, name).await;
         deliveries(&app.owner(), status, 1).await;
     }
+    let holding = "SELECT status FROM deliveries WHERE payload <> ''";
+    assert_eq!(app.site.sql(holding).await, [[Some("FAILED".to_owned())]]);
+
     clock.advance(Duration::from_hours(31 * 24));
     let app = app.restart(&[]).await;
     deliveries(&app.owner(), "DELIVERED", 0).await;
-    deliveries(&app.owner(), "FAILED", 1).await;
+    let failed = deliveries(&app.owner(), "FAILED", 1).await.remove(0);
+    assert!(app.site.sql(holding).await.is_empty());
+    let retry = "mutation($id: ID!) { sysRetryDelivery(id: $id) { status } }";
+    assert_eq!(app.owner().code(retry, json!({ "id": failed["id"] })).await, "CONFLICT");
     assert!(sys(&app.owner(), "workflowRuns", "id").await.is_empty());
+}
+
+#[tokio::test]
+async fn metrics_count_each_outcome_from_zero_and_what_is_pending() {
+    let patience = Answer::WithHeader(503, "retry-after", "3600".to_owned());
+    let web = Web::start(&[Answer::Status(400), patience, Answer::Status(500)]).await;
+    let settings = "metrics = true\n[automation]\nbackoff_ms = 10\npoll_ms = 20";
+    let site = Site::new(&[DEAL, ("call.workflow.yml", CALL), ("plinth.toml", settings)]).await;
+    let key = site.cli(&["key", "create", "--email", "owner@example.com", "--role", "owner"]).await.ok();
+    site.cli(&["tenant", "set", "default", "--env", &format!("HOOK={}", web.url)]).await.ok();
+    let gateway = site.spawn(&["serve"]);
+    let owner = gateway.client(&key).await;
+    let shows = async |[pending, delivered, retried, failed]: [u32; 4]| {
+        let outcome = |name, count| format!("plinth_outbox_deliveries_total{{outcome=\"{name}\"}} {count}");
+        let lines = [
+            format!("plinth_outbox_pending {pending}"),
+            outcome("delivered", delivered),
+            outcome("retried", retried),
+            outcome("failed", failed),
+        ];
+        eventually(&format!("the metrics have {lines:?}"), async || {
+            let metrics = owner.get("/metrics").await.text;
+            lines.iter().all(|wanted| metrics.lines().any(|line| line == wanted)).then_some(())
+        })
+        .await;
+    };
+    shows([0, 0, 0, 0]).await;
+    for expected in [[0, 0, 0, 1], [1, 0, 1, 1], [1, 1, 2, 1]] {
+        create(&owner, "deal", json!({ "name": "a" })).await;
+        shows(expected).await;
+    }
 }

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, Response};
 use base64::Engine;
-use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
+use tokio_rustls::TlsAcceptor;
 
 use crate::support::{AppBuilder, Json, eventually};
 
@@ -123,35 +124,51 @@ fn from_base64(text: &str) -> String {
     String::from_utf8(base64::engine::general_purpose::STANDARD.decode(text).unwrap()).unwrap()
 }
 
+/// The one password that the mail server accepts, as `smtp_url` has it.
+pub const LOGIN: &str = "ann%40example.com:p%40ss%2Fword";
+
 #[derive(Clone)]
 pub struct Smtp {
-    pub url: String,
+    /// `127.0.0.1:port`
+    pub host: String,
+    starttls: Option<TlsAcceptor>,
     mail: Arc<Mutex<Vec<Mail>>>,
+    logins: Arc<Mutex<Vec<bool>>>,
     answers: Arc<Mutex<VecDeque<u16>>>,
 }
 
 impl Smtp {
     /// Answers the first messages with these codes, and accepts the rest.
     pub async fn start(answers: &[u16]) -> Self {
+        Self::offering(None, answers).await
+    }
+
+    pub async fn offering(starttls: Option<TlsAcceptor>, answers: &[u16]) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let url = format!("smtp://{}", listener.local_addr().unwrap());
         let smtp = Self {
-            url,
+            host: listener.local_addr().unwrap().to_string(),
+            starttls,
             mail: Arc::default(),
+            logins: Arc::default(),
             answers: Arc::new(Mutex::new(answers.iter().copied().collect())),
         };
         let serving = smtp.clone();
         tokio::spawn(async move {
             while let Ok((stream, _)) = listener.accept().await {
-                tokio::spawn(serving.clone().converse(stream));
+                tokio::spawn(serving.clone().greet(stream));
             }
         });
         smtp
     }
 
     pub fn serve(&self, builder: AppBuilder) -> AppBuilder {
-        let url = self.url.clone();
+        let url = format!("smtp://{}", self.host);
         builder.settings(move |settings| settings.smtp_url = Some(url.as_str().into()))
+    }
+
+    /// For each password that it was sent, whether that was after STARTTLS.
+    pub fn logins(&self) -> Vec<bool> {
+        self.logins.lock().unwrap().clone()
     }
 
     /// Those that were refused too.
@@ -166,13 +183,28 @@ impl Smtp {
         .await
     }
 
-    async fn converse(self, stream: TcpStream) -> std::io::Result<()> {
-        let (reader, mut writer) = stream.into_split();
+    async fn greet(self, mut stream: TcpStream) -> std::io::Result<()> {
+        stream.write_all(b"220 ready\r\n").await?;
+        self.converse(&mut stream, false).await?;
+        let Some(acceptor) = &self.starttls else { return Ok(()) };
+        self.converse(acceptor.accept(stream).await?, true).await
+    }
+
+    /// Until the client leaves, or asks for TLS.
+    async fn converse(&self, stream: impl AsyncRead + AsyncWrite, upgraded: bool) -> std::io::Result<()> {
+        let (reader, mut writer) = tokio::io::split(stream);
         let (mut lines, mut mail) = (BufReader::new(reader).lines(), Mail::default());
-        writer.write_all(b"220 ready\r\n").await?;
         while let Some(line) = lines.next_line().await? {
             let mut code = if line == "QUIT" { 221 } else { 250 };
-            if let Some(address) = line.strip_prefix("RCPT TO:") {
+            if line.starts_with("EHLO") {
+                let starttls = if self.starttls.is_some() && !upgraded { "250-STARTTLS\r\n" } else { "" };
+                writer.write_all(format!("250-hello\r\n{starttls}250-AUTH PLAIN\r\n").as_bytes()).await?;
+            } else if line == "STARTTLS" {
+                return writer.write_all(b"220 go on\r\n").await;
+            } else if let Some(login) = line.strip_prefix("AUTH PLAIN ") {
+                self.logins.lock().unwrap().push(upgraded);
+                code = if from_base64(login) == "\0ann@example.com\0p@ss/word" { 235 } else { 535 };
+            } else if let Some(address) = line.strip_prefix("RCPT TO:") {
                 mail.recipients.push(address.trim_matches(['<', '>']).to_owned());
             } else if line == "DATA" {
                 writer.write_all(b"354 go on\r\n").await?;

@@ -192,3 +192,15 @@ async fn the_command_runs_a_workflow_now_and_sends_what_it_queues() {
     assert!(site.cli(&["workflow", "run", "dialy"]).await.failure().contains("did you mean daily?"));
     assert!(site.cli(&["workflow", "run", "other"]).await.failure().contains("not on a schedule"));
 }
+
+#[tokio::test]
+async fn a_failure_whose_message_no_database_could_store_does_not_stop_the_run() {
+    let workflow = "{ name: sweep, object: deal, schedule: { cron: '0 0 1 1 *' }, actions: [{ type: customHandler, handler: complain }] }";
+    let script = r"export function complain({ reject }) { reject('a\0b'); }";
+    let app = builder(&[("a.workflow.yml", workflow), ("a.hook.js", script)]).start().await;
+    for name in ["first", "second"] {
+        create(&app.owner(), "deal", json!({ "name": name })).await;
+    }
+    app.cli(&["workflow", "run", "sweep"]).await.failure();
+    assert_eq!(sys(&app.owner(), "workflowRuns", "error").await, vec![json!({ "error": "a\u{fffd}b" }); 2]);
+}

@@ -1,22 +1,8 @@
 //! PostgreSQL over TLS, with certificates made for the test.
 
-use std::path::Path;
-use std::process::Command;
-
 use super::cluster::Cluster;
 use super::ledger::{OBJECTS, open_shop};
-use crate::support::{Output, Site, json, on_postgres};
-
-/// Writes `NAME.crt` and `NAME.key`.
-async fn certify(folder: &Path, name: &str, more: &str) {
-    let mut openssl = Command::new("openssl");
-    let args = format!(
-        "req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 \
-         -subj /CN={name} -keyout {name}.key -out {name}.crt {more}"
-    );
-    openssl.args(args.split_whitespace()).current_dir(folder);
-    Output::of(openssl).await.ok();
-}
+use crate::support::{Site, certify, json, on_postgres};
 
 #[tokio::test]
 async fn each_sslmode_encrypts_and_checks_what_it_promises() {

@@ -4,7 +4,7 @@ use reqwest::Method;
 
 use super::collector::{Collector, Span};
 use crate::subscriptions::Socket;
-use crate::support::{App, Client, Files, Json, Process, Reply, json};
+use crate::support::{App, Client, Files, Json, Process, Reply, eventually, json};
 
 const FILES: Files<'_> = &[(
     "memo.object.yml",
@@ -150,4 +150,39 @@ async fn a_collector_that_refuses_costs_only_a_warning_and_a_bad_endpoint_stops_
 
     app.site.write(&[("plinth.toml", r#"otlp_endpoint = "collector:4318""#)]);
     assert!(app.cli(&["serve"]).await.failure().contains("otlp_endpoint must be a URL"));
+}
+
+#[tokio::test]
+async fn a_scheduled_run_and_its_delivery_are_traced_without_values_and_polling_is_not() {
+    let collector = Collector::start().await;
+    // The collector answers this path with 404.
+    let workflow = "{ name: report, object: memo, schedule: { cron: '0 0 1 1 *' },
+        actions: [{ type: httpCall, url: '${env.HOOK}/${name}', body: '${name}' }] }";
+    let app = App::builder().files(FILES).files(&[("a.workflow.yml", workflow)]).start().await;
+    let made =
+        app.owner().data(r#"mutation { createMemo(input: { name: "hush" }) { id } }"#, json!({})).await;
+    let due = "UPDATE schedules SET due_at = 0 RETURNING workflow";
+    app.gateway.shutdown().await;
+    let hook = format!("{}/hush-path", collector.url);
+    let (gateway, _) = serve(&app, &collector.url, &[("HOOK", &hook)]).await;
+    eventually("the schedule is due", async || app.site.sql(due).await.pop()).await;
+    gateway.expect("Ran a schedule").await;
+    gateway.expect("A delivery did not go through").await;
+    stop(gateway).await;
+
+    let spans = collector.spans();
+    let mut roots = children(&spans, "");
+    roots.sort_by_key(|span| &span.name);
+    let [delivery, schedule, visit] = roots[..] else { panic!("{roots:#?}") };
+    for (span, name, failed) in
+        [(delivery, "delivery", true), (schedule, "schedule", false), (visit, "workflow", false)]
+    {
+        assert_eq!((span.name.as_str(), span.failed), (name, failed));
+        assert_eq!(span.attributes["plinth.workflow"], "report");
+        assert!(!children(&spans, &span.id).is_empty(), "{name} has no SQL");
+    }
+    assert_eq!(visit.attributes["plinth.record_id"], made["createMemo"]["id"]);
+    assert_eq!(delivery.attributes["plinth.delivery.outcome"], "failed");
+    assert_eq!(delivery.attributes["error.type"], "HTTP 404 Not Found");
+    assert!(!collector.text().contains("hush"), "{}", collector.text());
 }

@@ -135,3 +135,21 @@ async fn unknown_keys_cause_one_fetch_and_a_public_key_is_never_a_secret() {
     );
     assert_eq!(status_of(&app, &confused.unwrap()).await, 401);
 }
+
+#[tokio::test]
+async fn keys_are_fetched_from_an_issuer_under_a_private_authority_once_that_is_trusted() {
+    let authority = crate::support::Authority::new().await;
+    let (_issuer, plain) = Issuer::with_gateway(json!([Key(1).jwk()]), "").await;
+    let settings = std::fs::read_to_string(plain.site.config().join("plinth.toml")).unwrap();
+    let host = settings.split("http://").nth(1).unwrap().split('/').next().unwrap();
+    let settings =
+        settings.replace(&format!("http://{host}"), &format!("https://{}", authority.front(host).await));
+    for (ca_file, status) in [(String::new(), 503), (format!("ca_file = {:?}", authority.file()), 200)] {
+        let app = App::builder()
+            .files(FILES)
+            .files(&[("plinth.toml", &format!("{ca_file}\n{settings}"))])
+            .start()
+            .await;
+        assert_eq!(status_of(&app, &Key(1).token()).await, status);
+    }
+}

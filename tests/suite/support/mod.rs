@@ -9,6 +9,7 @@ mod process;
 mod runtime;
 mod site;
 mod sql;
+mod tls;
 
 use std::time::{Duration, Instant};
 
@@ -19,6 +20,7 @@ pub use process::{Output, Process};
 pub use runtime::RUNTIME_FIELDS;
 pub use serde_json::{Value as Json, json};
 pub use site::{Site, on_postgres};
+pub use tls::{Authority, certify};
 
 /// Files by their path in the config folder.
 pub type Files<'a> = &'a [(&'a str, &'a str)];
