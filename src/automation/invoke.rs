@@ -12,7 +12,7 @@ use crate::metadata::{Field, Handler, Object};
 use crate::records::{Session, Subject};
 use crate::script::{Answer, Ask, Host, Invocation};
 use crate::store::select::Lock;
-use crate::value::{FieldId, Json, JsonMap, ObjectId, Record, RecordId, Value, closest};
+use crate::value::{FieldId, Json, JsonMap, ObjectId, Record, RecordId, Value, suggestion};
 
 /// One call of a handler.
 #[derive(Default)]
@@ -87,8 +87,7 @@ pub(super) fn fault(handler: &Handler, what: impl std::fmt::Display) -> Error {
 
 fn read_edit(object: &Object, name: &str, json: &Json) -> Result<(FieldId, Value), String> {
     let Some(field) = object.field_named(name) else {
-        let hint = closest(name, object.fields.values().map(|field| field.name.as_str()));
-        let hint = hint.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+        let hint = suggestion(name, object.fields.values().map(|field| field.name.as_str()));
         return Err(format!("set `{name}`, which is not a field of {}{hint}", object.name));
     };
     if field.formula().is_some() || field.id.is_built_in() {

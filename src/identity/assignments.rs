@@ -8,7 +8,7 @@ use crate::metadata::Registry;
 use crate::records::Session;
 use crate::store::access::{self, assignments};
 use crate::store::changes::Subject;
-use crate::value::{RecordId, closest, excerpt, loose};
+use crate::value::{RecordId, excerpt, loose, suggestion};
 
 impl Identity {
     /// A role that the user has already is left as it is.
@@ -58,7 +58,7 @@ impl Identity {
 pub(crate) fn role_name<'r>(registry: &'r Registry, name: &str) -> Result<&'r str> {
     registry.role_named(name).map(|role| role.name.as_str()).ok_or_else(|| {
         let known = registry.roles().iter().map(|role| role.name.as_str());
-        let hint = closest(name, known).map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+        let hint = suggestion(name, known);
         Error::not_found(format!("There is no role {}{hint}", excerpt(&name.into()))).of_unknown_name()
     })
 }

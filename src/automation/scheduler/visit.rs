@@ -24,7 +24,7 @@ use crate::store::Filter;
 use crate::store::automation::runs;
 use crate::store::automation::schedules::{self, Row};
 use crate::store::select::Lock;
-use crate::value::{RecordId, TenantId, closest};
+use crate::value::{RecordId, TenantId, suggestion};
 
 const PAGE: usize = 200;
 
@@ -236,8 +236,7 @@ fn scheduled(caller: &Caller, name: &str) -> Result<Arc<Workflow>> {
         ))),
         None => {
             let hint =
-                closest(name, automation.workflows.iter().map(|workflow| workflow.heading.name.as_str()));
-            let hint = hint.map(|known| format!("; did you mean {known}?")).unwrap_or_default();
+                suggestion(name, automation.workflows.iter().map(|workflow| workflow.heading.name.as_str()));
             Err(Error::not_found(format!("There is no scheduled workflow {name}{hint}")))
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::access::Caller;
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Capability, Field, ListView, Object, Registry};
-use crate::value::{FieldId, ObjectId, RecordId, closest};
+use crate::value::{FieldId, ObjectId, RecordId, suggestion};
 
 #[derive(Clone, Copy)]
 pub(super) struct Author<'a> {
@@ -89,6 +89,6 @@ impl<'a> Author<'a> {
 }
 
 fn missing<'n>(opening: &str, name: &str, known: impl IntoIterator<Item = &'n str>) -> String {
-    let hint = closest(name, known).map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+    let hint = suggestion(name, known);
     format!("{opening} `{name:.100}`{hint}")
 }

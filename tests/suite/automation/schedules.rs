@@ -189,7 +189,7 @@ async fn the_command_runs_a_workflow_now_and_sends_what_it_queues() {
     app.stop().await;
     assert_eq!(site.cli(&["workflow", "run", "daily"]).await.ok().trim(), "daily: 1 succeeded, 0 failed");
     assert_eq!(web.hits().iter().map(|hit| hit.target.as_str()).collect::<Vec<_>>(), ["/a"]);
-    assert!(site.cli(&["workflow", "run", "dialy"]).await.failure().contains("did you mean daily?"));
+    assert!(site.cli(&["workflow", "run", "dialy"]).await.failure().contains("did you mean `daily`?"));
     assert!(site.cli(&["workflow", "run", "other"]).await.failure().contains("not on a schedule"));
 }
 
