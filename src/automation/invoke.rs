@@ -11,7 +11,7 @@ use crate::formula::Expr;
 use crate::metadata::{Field, Handler, Object};
 use crate::records::{Session, Subject};
 use crate::script::{Answer, Ask, Host, Invocation};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{FieldId, Json, JsonMap, ObjectId, Record, RecordId, Value, suggestion};
 
 /// One call of a handler.
@@ -118,7 +118,7 @@ async fn context_data(session: &Session, call: &Call<'_>) -> Result<JsonMap> {
 async fn user(session: &Session) -> Result<Json> {
     let Some(id) = session.caller.user else { return Ok(Json::Null) };
     let users = session.caller.registry().object(ObjectId::USER)?;
-    let Some(record) = load(session, users, id, Lock::None).await? else { return Ok(Json::Null) };
+    let Some(record) = load(session, users, id, RowLock::None).await? else { return Ok(Json::Null) };
     let mut user = stored_fields(users, &record);
     user.insert("roles".to_owned(), json!(*session.caller.roles));
     Ok(user.into())

@@ -35,7 +35,7 @@ use crate::error::{Error, Result};
 use crate::metadata::Object;
 use crate::records::{Hooks, Records, Session};
 use crate::settings::Settings;
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::store::{Database, Filter};
 use crate::value::{Clock, Json, JsonMap, Record, RecordId};
 
@@ -106,7 +106,7 @@ async fn on_fresh_stack<T: Send + 'static>(work: BoxFuture<'static, Result<T>>) 
 }
 
 /// A whole record, whatever the caller may see of it.
-async fn load(session: &Session, object: &Object, id: RecordId, lock: Lock) -> Result<Option<Record>> {
+async fn load(session: &Session, object: &Object, id: RecordId, lock: RowLock) -> Result<Option<Record>> {
     Ok(session.lock(object, &Filter::ids([id]), lock).await?.pop())
 }
 

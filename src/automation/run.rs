@@ -12,7 +12,7 @@ use crate::formula::{Expr, Template};
 use crate::metadata::{Heading, Object, WorkflowAction};
 use crate::records::{Host, Input, Piece, Session, Subject};
 use crate::store::automation::runs;
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{FieldId, Json, Record, RecordId, Value};
 
 pub(super) struct Run<'a> {
@@ -111,7 +111,7 @@ impl<'a> Run<'a> {
 
     /// Picks up what triggers and handlers have done to the record.
     pub async fn reload(&mut self) -> Result<()> {
-        match load(&self.session, &self.object, self.record.id, Lock::None).await? {
+        match load(&self.session, &self.object, self.record.id, RowLock::None).await? {
             Some(record) => self.record = record,
             None => self.deleted = true,
         }

@@ -11,7 +11,7 @@ use super::{Automation, load};
 use crate::error::Result;
 use crate::metadata::{Action, Firing, Object, Process, Workflow};
 use crate::records::{Hold, Session, Subject, Written};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{FieldId, Record, RecordId};
 
 /// A process that must look at the record again, with the write that concerns it.
@@ -67,7 +67,7 @@ impl Automation {
                 for id in
                     affected_parents(process, written).into_iter().filter(|id| !session.is_deleting(*id))
                 {
-                    let parent = load(&session, object, id, Lock::Update).await?;
+                    let parent = load(&session, object, id, RowLock::Update).await?;
                     let Some(mut notice) = Written::new(&session, parent.as_ref(), parent.as_ref()) else {
                         continue;
                     };
@@ -93,7 +93,7 @@ impl Automation {
                 continue;
             }
             let record = match written.action != Action::Delete && hold.is_past(written) {
-                true => load(&session, object, hold.record, Lock::None).await?,
+                true => load(&session, object, hold.record, RowLock::None).await?,
                 false => Some(written.record.clone()),
             };
             let Some(record) = record else { break };

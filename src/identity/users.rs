@@ -3,7 +3,7 @@
 use super::{Identity, IssuedKey, Shared};
 use crate::error::{Error, ErrorCode, Result, Retry};
 use crate::records::{Input, Session};
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::store::{Filter, Test};
 use crate::value::{FieldId, ObjectId, RecordId, TenantId, Value};
 
@@ -74,7 +74,7 @@ pub(crate) async fn user_by_email(session: &Session, email: &str) -> Result<Opti
 async fn find_user(session: &Session, filter: &Filter) -> Result<Option<RecordId>> {
     let caller = session.caller.elevated();
     let users = caller.registry().object(ObjectId::USER)?;
-    let found = select::records(&session.conn, &caller, users, filter, None, Some(1), Lock::Link).await?;
+    let found = select::records(&session.conn, &caller, users, filter, None, Some(1), RowLock::Link).await?;
     Ok(found.first().map(|user| user.id))
 }
 

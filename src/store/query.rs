@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::formula::Expr;
-use crate::metadata::{Action, Object, Relation, SortKey};
+use crate::metadata::{Action, Object, Period, Relation, SortKey};
 use crate::value::{FieldId, ObjectId, RecordId, Value};
 
 /// A two-valued condition: `Not` is the exact complement, nulls included.
@@ -142,19 +142,10 @@ pub(crate) enum Measure {
 pub(crate) struct Grouping {
     pub by: Vec<FieldId>,
     /// Moves each date or datetime among `by` to the start of its period.
-    pub bucket: Option<Bucket>,
+    pub bucket: Option<Period>,
     pub time_zone: jiff::tz::TimeZone,
     /// The most groups per parent.
     pub limit: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Bucket {
-    Day,
-    Week,
-    Month,
-    Quarter,
-    Year,
 }
 
 /// The figures of one group of records.

@@ -10,7 +10,7 @@ use crate::automation::{escape, load};
 use crate::error::Result;
 use crate::formula::{Expr, Template};
 use crate::metadata::{EmailAlert, FieldKind};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{FieldId, ObjectId, RecordId, Value};
 
 impl Run<'_> {
@@ -62,7 +62,7 @@ impl Run<'_> {
     /// An active user's address, or the first that any other record has.
     async fn address_of(&self, id: RecordId) -> Result<Option<String>> {
         let Some(object) = self.session.caller.registry().find(id.object()) else { return Ok(None) };
-        let Some(record) = load(&self.session, object, id, Lock::None).await? else { return Ok(None) };
+        let Some(record) = load(&self.session, object, id, RowLock::None).await? else { return Ok(None) };
         if object.id == ObjectId::USER && *record.get(FieldId::USER_ACTIVE) != Value::Bool(true) {
             return Ok(None);
         }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::identity::user_by_email;
 use crate::metadata::{Document, Field, Source};
 use crate::records::Piece;
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{Json, JsonMap, ObjectId, Record, RecordId, Type, Value, round};
 
 impl Run<'_> {
@@ -72,7 +72,7 @@ impl Run<'_> {
             false => RecordId::parse(&text),
         };
         let Some(id) = id else { return Ok(None) };
-        load(&self.session, self.session.caller.registry().object(ObjectId::USER)?, id, Lock::None).await
+        load(&self.session, self.session.caller.registry().object(ObjectId::USER)?, id, RowLock::None).await
     }
 
     /// Adds to `unset` the names in `env` that left a part of it empty.

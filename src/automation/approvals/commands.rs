@@ -11,7 +11,7 @@ use crate::metadata::{Action, Capability, Process};
 use crate::records::Session;
 use crate::store::Column;
 use crate::store::automation::approvals::{self, Row, Status};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{FieldId, ObjectId, Record, RecordId, Value, same_name};
 
 const LONGEST_COMMENT: usize = 10_000;
@@ -55,7 +55,7 @@ impl Automation {
             }
         };
 
-        let record = load(session, object, id, Lock::Update).await?.ok_or_else(missing)?;
+        let record = load(session, object, id, RowLock::Update).await?.ok_or_else(missing)?;
         if pending(session, process, id).await?.is_some() {
             return Err(Error::conflict("The record is already waiting for approval"));
         }
@@ -134,7 +134,7 @@ impl Automation {
             }
             Assignee::User(user) => {
                 let visible = session.readable(&[user]).await?.contains(&user);
-                let record = load(session, registry.object(ObjectId::USER)?, user, Lock::Link).await?;
+                let record = load(session, registry.object(ObjectId::USER)?, user, RowLock::Link).await?;
                 if !record
                     .is_some_and(|record| visible && *record.get(FieldId::USER_ACTIVE) == Value::Bool(true))
                 {
@@ -181,7 +181,7 @@ async fn take(session: &Session, id: Uuid) -> Result<(Row, Option<Record>)> {
         return Err(no_such_request());
     }
     let record = match caller.registry().find(record_id.object()) {
-        Some(object) => load(session, object, record_id, Lock::Update).await?,
+        Some(object) => load(session, object, record_id, RowLock::Update).await?,
         None => None,
     };
     // Whoever held the lock may have decided the step that the caller saw.

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::metadata::Process;
 use crate::records::Session;
 use crate::store::automation::approvals::{self, Party, Row, Status};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{Record, RecordId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,7 +91,7 @@ impl Automation {
     ) -> Result<()> {
         let object = session.caller.registry().object(process.heading.object)?;
         let pending = pending(session, process, id).await?;
-        let Some(record) = load(session, object, id, Lock::None).await? else {
+        let Some(record) = load(session, object, id, RowLock::None).await? else {
             let Some(row) = pending else { return Ok(()) };
             return request::save(session, Row { status: Status::Recalled, ..row }).await.map(drop);
         };

@@ -23,7 +23,7 @@ use crate::records::Session;
 use crate::store::Filter;
 use crate::store::automation::runs;
 use crate::store::automation::schedules::{self, Row};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::value::{RecordId, TenantId, suggestion};
 
 const PAGE: usize = 200;
@@ -203,7 +203,7 @@ impl Automation {
     async fn visit(&self, session: &Session, name: &str, id: RecordId) -> Result<Option<Uuid>> {
         let workflow = scheduled(&session.caller, name)?;
         let object = session.caller.registry().object(workflow.heading.object)?;
-        let Some(record) = load(session, object, id, Lock::Update).await? else { return Ok(None) };
+        let Some(record) = load(session, object, id, RowLock::Update).await? else { return Ok(None) };
         let mut run = Run::new(self, session, &workflow.heading, record.clone(), Some(record))?;
         let hold = session.hold(id);
         let matches = run.holds(workflow.heading.condition.as_deref()).await?;

@@ -9,7 +9,7 @@ use crate::access::Caller;
 use crate::catalog::reconcile::{Carrier, Refusal, Step};
 use crate::error::{Error, ErrorCode, Result};
 use crate::records::{Records, Session};
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::store::sync_log::{self, Entry, Kind};
 use crate::store::values::{Converted, Stored};
 use crate::store::{Conn, Filter};
@@ -40,7 +40,7 @@ impl<'a> Migration<'a> {
         let mut after = None;
         loop {
             let records =
-                select::records(conn, caller, object, &Filter::EVERYTHING, after, Some(size), Lock::None)
+                select::records(conn, caller, object, &Filter::EVERYTHING, after, Some(size), RowLock::None)
                     .await?;
             self.convert(conn, &records).await?;
             after = records.last().map(|record| record.id);
@@ -116,7 +116,7 @@ impl<'a> Migration<'a> {
         let ids = stored.unconverted(&self.conversion.marker, after, self.batch_size()).await?;
         let Some(last) = ids.last().copied() else { return Ok(None) };
         let filter = Filter::ids(ids.iter().copied());
-        let records = select::records(conn, caller, step.object, &filter, None, None, Lock::None).await?;
+        let records = select::records(conn, caller, step.object, &filter, None, None, RowLock::None).await?;
         stored
             .write_converted(step.to, &self.conversion.marker, &self.convert(conn, &records).await?)
             .await?;

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 use crate::graphql::input::{count, field_named, items, page_size};
 use crate::graphql::plan::{Step, Work};
 use crate::graphql::schema::Resolver;
-use crate::metadata::{Field, Object};
+use crate::metadata::{Field, Object, Period};
 use crate::records::Group;
-use crate::store::{Bucket, Grouping, Measure};
+use crate::store::{Grouping, Measure};
 use crate::value::{Json, Type, Value};
 
 /// A measure, with the place in the result where it goes.
@@ -72,11 +72,11 @@ impl Run<'_> {
             return Err(Error::bad_input("`by` needs at least one field"));
         }
         let bucket = args["bucket"].as_str().map(|bucket| match bucket {
-            "DAY" => Bucket::Day,
-            "WEEK" => Bucket::Week,
-            "MONTH" => Bucket::Month,
-            "QUARTER" => Bucket::Quarter,
-            _ => Bucket::Year,
+            "DAY" => Period::Day,
+            "WEEK" => Period::Week,
+            "MONTH" => Period::Month,
+            "QUARTER" => Period::Quarter,
+            _ => Period::Year,
         });
         let time_zone = match args["timeZone"].as_str() {
             Some(name) => {

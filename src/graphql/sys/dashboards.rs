@@ -8,9 +8,9 @@ use crate::access::Shape;
 use crate::error::{Error, Result};
 use crate::graphql::call::Call;
 use crate::graphql::schema::{Builder, field};
-use crate::metadata::{Action, Aggregate, Dashboard, Object, Period, Widget};
+use crate::metadata::{Action, Aggregate, Dashboard, Object, Widget};
 use crate::records::Group;
-use crate::store::{Bucket, Filter, Grouping, Measure, Parents};
+use crate::store::{Filter, Grouping, Measure, Parents};
 use crate::value::{Json, Type, Value, same_name};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
@@ -104,7 +104,7 @@ async fn figures(call: Call) -> Result<Json> {
     let object = caller.registry().object(widget.object)?;
     let grouping = (!widget.group_by.is_empty()).then(|| Grouping {
         by: widget.group_by.clone(),
-        bucket: widget.bucket.map(bucket),
+        bucket: widget.bucket,
         time_zone: caller.tenant.time_zone.clone(),
         limit: call.session.settings.limits.page_size,
     });
@@ -119,16 +119,6 @@ async fn figures(call: Call) -> Result<Json> {
     let groups =
         call.session.aggregate(object, Parents::None, &filter, grouping.as_ref(), measure.as_slice()).await?;
     groups.iter().flatten().map(|group| figure(object, widget, group)).collect()
-}
-
-fn bucket(period: Period) -> Bucket {
-    match period {
-        Period::Day => Bucket::Day,
-        Period::Week => Bucket::Week,
-        Period::Month => Bucket::Month,
-        Period::Quarter => Bucket::Quarter,
-        Period::Year => Bucket::Year,
-    }
 }
 
 fn figure(object: &Object, widget: &Widget, group: &Group) -> Result<Json> {

@@ -13,7 +13,7 @@ use super::Session;
 use crate::access::Rule;
 use crate::error::{Error, Result};
 use crate::metadata::{Action, Object};
-use crate::store::select::{self, Aggregate, Lock};
+use crate::store::select::{self, Aggregate, RowLock};
 use crate::store::{Column, Filter, Grouping, Measure, Parents, Rows};
 pub(crate) use crate::store::{Group, PageRequest, Window};
 use crate::value::{Record, RecordId, Value};
@@ -102,7 +102,7 @@ impl Session {
         after: Option<RecordId>,
         limit: usize,
     ) -> Result<Vec<Record>> {
-        select::records(&self.conn, &self.caller, object, filter, after, Some(limit), Lock::None).await
+        select::records(&self.conn, &self.caller, object, filter, after, Some(limit), RowLock::None).await
     }
 
     /// Whether the caller can read each of these records of `object`, as it is in memory, and it matches.

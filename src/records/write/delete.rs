@@ -14,7 +14,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Action, Field, Object, OnDelete, Registry};
 use crate::records::Session;
 use crate::store::Filter;
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::store::write::Change;
 use crate::value::{ObjectId, Record, RecordId, Value};
 
@@ -35,7 +35,7 @@ impl Doomed<'_> {
         session: &Session,
         object: &Object,
         field: &Field,
-        lock: Lock,
+        lock: RowLock,
     ) -> Result<Vec<Record>> {
         let mut found = session.lock(object, &self.referred_by(field), lock).await?;
         // One may have been pointed elsewhere while its lock was awaited, which the side table does not show.
@@ -86,7 +86,7 @@ impl Session {
             return Ok(());
         }
         permit::object(&self.caller, object, Action::Delete)?;
-        let records = self.lock(object, &Filter::ids(ids.iter().copied()), Lock::Delete).await?;
+        let records = self.lock(object, &Filter::ids(ids.iter().copied()), RowLock::Delete).await?;
         let permits = Permits::ask(self, object, Action::Delete, &ids, &[], true).await?;
         for id in &ids {
             // In the order of the ids, so that a hidden record fails exactly where a missing one would.
@@ -137,7 +137,7 @@ impl Session {
                 }
             }
             for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Cascade) {
-                let found = doomed.referrers(self, object, field, Lock::Delete).await?;
+                let found = doomed.referrers(self, object, field, RowLock::Delete).await?;
                 waiting.push_back(Doomed { object, records: marks.claim(found) });
             }
             all.push(doomed);
@@ -158,7 +158,7 @@ impl Session {
         let system = self.caller.elevated();
         for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::Restrict) {
             let filter = self.staying(object, doomed.referred_by(field));
-            if !select::records(&self.conn, &system, object, &filter, None, Some(1), Lock::None)
+            if !select::records(&self.conn, &system, object, &filter, None, Some(1), RowLock::None)
                 .await?
                 .is_empty()
             {
@@ -175,7 +175,7 @@ impl Session {
     async fn set_null(&self, doomed: &Doomed<'_>) -> Result<()> {
         let system = self.elevated();
         for (object, field) in lookups(self.caller.registry(), doomed.object.id, OnDelete::SetNull) {
-            let mut found = doomed.referrers(self, object, field, Lock::Update).await?;
+            let mut found = doomed.referrers(self, object, field, RowLock::Update).await?;
             found.retain(|record| !self.is_deleting(record.id));
             let rows = found.iter().map(|record| Row::new(record.id, Input::of([(field.id, Value::Null)])));
             let rows: Vec<Row> = rows.collect();

@@ -6,7 +6,7 @@ use super::pipeline::{Row, Write};
 use super::{Input, LinkInput};
 use crate::error::{Error, Result};
 use crate::store::Filter;
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::value::{FieldId, ObjectId, RecordId, Value};
 
 /// An update of whatever a record's lookup points at once that record is written.
@@ -53,7 +53,7 @@ impl Write<'_> {
         // Read as the caller: a lookup that is hidden leads nowhere.
         let (conn, caller) = (&self.session.conn, &self.session.caller);
         let filter = Filter::ids(updates.iter().map(|update| update.record));
-        let records = select::records(conn, caller, self.object, &filter, None, None, Lock::None).await?;
+        let records = select::records(conn, caller, self.object, &filter, None, None, RowLock::None).await?;
         let records: BTreeMap<_, _> = records.iter().map(|record| (record.id, record)).collect();
 
         let mut targets: BTreeMap<ObjectId, Vec<(RecordId, Input)>> = BTreeMap::new();

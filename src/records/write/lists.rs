@@ -9,7 +9,7 @@ use super::{Input, ListInput, permit};
 use crate::error::{Error, ErrorCode, Result};
 use crate::metadata::{Object, Relation, RelationKind};
 use crate::records::Session;
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::store::{Filter, Test};
 use crate::value::{FieldId, Record, RecordId, Value};
 
@@ -130,7 +130,7 @@ impl Session {
             pointing_at(key, parents),
             Filter::Not(Box::new(Filter::ids(children(joining)))),
         ]);
-        let replaced = self.lock(child, &filter, Lock::Update).await?;
+        let replaced = self.lock(child, &filter, RowLock::Update).await?;
         let rows = replaced.iter().map(|record| (record.id, Input::of([(key, Value::Null)]))).collect();
         self.update_each(child, rows).await.map_err(|error| match error.code() {
             ErrorCode::NotFound | ErrorCode::Forbidden | ErrorCode::ValidationFailed => {
@@ -188,7 +188,7 @@ impl Session {
         }
         let filter =
             Filter::All(tests.iter().map(|(field, ids)| pointing_at(*field, ids.iter().copied())).collect());
-        select::records(&self.conn, &self.caller, object, &filter, None, None, Lock::Update).await
+        select::records(&self.conn, &self.caller, object, &filter, None, None, RowLock::Update).await
     }
 }
 

@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorCode, Result, Violation};
 use crate::metadata::{Action, Object, ValidationRule};
 use crate::records::{Hooks, Session};
 use crate::store::Filter;
-use crate::store::select::{self, Lock};
+use crate::store::select::{self, RowLock};
 use crate::store::write::{self, Change};
 use crate::value::{FieldId, Record, RecordId, Value};
 
@@ -165,7 +165,7 @@ impl<'a> Write<'a> {
         let mut stored = HashMap::new();
         if self.action == Action::Update {
             let ids: Vec<RecordId> = rows.iter().map(|(_, row)| row.id).collect();
-            let records = self.session.lock(self.object, &Filter::ids(ids), Lock::Update).await?;
+            let records = self.session.lock(self.object, &Filter::ids(ids), RowLock::Update).await?;
             stored.extend(records.into_iter().map(|record| (record.id, record)));
         }
         let draft = |(position, Row { id, input, if_version }): (usize, Row)| {
@@ -202,7 +202,7 @@ impl<'a> Write<'a> {
         let Some(before) = draft.before.as_mut().filter(|_| wrote) else { return Ok(()) };
 
         // The hook may have written this very record. That write stays, under the fields that this one changes.
-        let current = self.session.lock(self.object, &Filter::ids([before.id]), Lock::Update).await?;
+        let current = self.session.lock(self.object, &Filter::ids([before.id]), RowLock::Update).await?;
         let current = current.into_iter().next().ok_or_else(|| permit::not_found(self.object))?;
         for field in self.object.fields.keys().copied() {
             if draft.after.get(field) == before.get(field) {
@@ -230,7 +230,7 @@ impl<'a> Write<'a> {
 
 impl Session {
     /// Reads whole records, whatever the caller may see of them, and locks them.
-    pub async fn lock(&self, object: &Object, filter: &Filter, lock: Lock) -> Result<Vec<Record>> {
+    pub async fn lock(&self, object: &Object, filter: &Filter, lock: RowLock) -> Result<Vec<Record>> {
         select::records(&self.conn, &self.caller.elevated(), object, filter, None, None, lock).await
     }
 

@@ -93,7 +93,7 @@ impl Session {
         let keyed = Filter::Not(Box::new(Filter::Field(on, Test::IsNull)));
         let filter = Filter::All(vec![Filter::ids([id]), keyed]);
         let visible =
-            select::records(&self.conn, &self.caller, object, &filter, None, None, select::Lock::Update);
+            select::records(&self.conn, &self.caller, object, &filter, None, None, select::RowLock::Update);
         let Some(current) = visible.await?.pop().filter(|current| key.of(current).as_ref() == Some(&values))
         else {
             let (taken, hidden) = (self.taken(object, key), holder().await? == Some(id));

@@ -15,7 +15,7 @@ pub(crate) use columns::by_ids;
 pub(crate) use cursor::Cursors;
 pub(crate) use page::{PageLayout, page};
 pub(super) use records::records_in;
-pub(crate) use records::{Lock, records};
+pub(crate) use records::{RowLock, records};
 
 use super::sql::Sql;
 use super::text::id_array;

@@ -9,7 +9,7 @@ use crate::value::{FieldId, Record, RecordId};
 
 /// How rows are held until the transaction ends. SQLite's one writer needs no locks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Lock {
+pub(crate) enum RowLock {
     None,
     /// They cannot be deleted.
     Link,
@@ -19,7 +19,7 @@ pub(crate) enum Lock {
     Delete,
 }
 
-impl Lock {
+impl RowLock {
     /// What ends a `SELECT` that takes this lock on the rows of `alias`.
     pub(in crate::store) fn clause(self, dialect: Dialect, alias: Alias) -> String {
         let strength = match (dialect, self) {
@@ -41,7 +41,7 @@ pub(crate) async fn records(
     filter: &Filter,
     after: Option<RecordId>,
     limit: Option<usize>,
-    lock: Lock,
+    lock: RowLock,
 ) -> Result<Vec<Record>> {
     let wanted = |field: &&Field| {
         field.id != FieldId::ID

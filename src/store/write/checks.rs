@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::access::{Caller, Rule};
 use crate::error::Result;
 use crate::metadata::{Action, Object};
-use crate::store::select::Lock;
+use crate::store::select::RowLock;
 use crate::store::sql::{Place, Source, Sql, table};
 use crate::store::text::one_of;
 use crate::store::{Conn, Filter, Rows};
@@ -44,7 +44,7 @@ pub(crate) async fn linkable(
     let scan = sql.scan(object)?;
     let id = format!("{}.id", scan.alias);
     let chosen = one_of(conn.dialect(), &id, ids, |ids| sql.param(ids));
-    let lock = Lock::Link.clause(conn.dialect(), scan.alias);
+    let lock = RowLock::Link.clause(conn.dialect(), scan.alias);
     let text = format!("SELECT {id} FROM {} WHERE {} AND {chosen}{lock}", scan.table, scan.visible);
     Ok(ids_in(&conn.query(sql.finish(text)).await?).collect())
 }
@@ -64,7 +64,7 @@ pub(crate) async fn matching(
     let alias = scan.alias;
     let matches = sql.filter(scan.source, filter)?;
     let allowed = sql.rule(scan.source, caller.shape.rows(object.id, action))?;
-    let lock = if action == Action::Delete { Lock::Delete } else { Lock::Update };
+    let lock = if action == Action::Delete { RowLock::Delete } else { RowLock::Update };
     let lock = lock.clause(conn.dialect(), alias);
     let text = format!(
         "SELECT {alias}.id FROM {} WHERE {} AND {matches} AND {allowed} ORDER BY {alias}.id LIMIT {limit}{lock}",

@@ -5,9 +5,10 @@ use jiff::tz::TimeZone;
 use super::{Compiler, or_null};
 use crate::error::Result;
 use crate::formula::{DIGITS, Expr, Op};
+use crate::metadata::Period;
 use crate::store::functions::signature;
 use crate::store::sql::{Sql, fold};
-use crate::store::{Bucket, Dialect, Param};
+use crate::store::{Dialect, Param};
 use crate::value::Type;
 
 /// SQL for a value, and its type.
@@ -23,17 +24,17 @@ impl<'a> Compiler<'_, 'a> {
 
 impl Sql<'_> {
     /// The first day of the period in which `value`, a date or a datetime, falls in `zone`.
-    pub fn bucket(&mut self, value: &str, ty: &Type, bucket: Bucket, zone: &TimeZone) -> Result<String> {
+    pub fn bucket(&mut self, value: &str, ty: &Type, bucket: Period, zone: &TimeZone) -> Result<String> {
         let mut day = format!("({value})");
         if *ty == Type::DateTime {
             day = self.operation_in(zone, Op::Convert, &[(day, ty)], &Type::Date);
         }
         let start = match bucket {
-            Bucket::Day => return Ok(day),
-            Bucket::Week => Op::StartOfWeek,
-            Bucket::Month => Op::StartOfMonth,
-            Bucket::Quarter => Op::StartOfQuarter,
-            Bucket::Year => Op::StartOfYear,
+            Period::Day => return Ok(day),
+            Period::Week => Op::StartOfWeek,
+            Period::Month => Op::StartOfMonth,
+            Period::Quarter => Op::StartOfQuarter,
+            Period::Year => Op::StartOfYear,
         };
         Ok(self.operation(start, &[(day, &Type::Date)], &Type::Date))
     }
