@@ -105,8 +105,9 @@ impl GatewayBuilder {
         let outcome = Context::new(self, cli.globals).and_then(|context| {
             let runtime = tokio::runtime::Runtime::new().map_err(Error::internal)?;
             let endpoint = context.settings.otlp_endpoint.as_ref();
-            let traces =
-                endpoint.map(|url| otlp::Exporter::start(url.expose(), runtime.handle())).transpose()?;
+            let traces = endpoint
+                .map(|url| otlp::Exporter::start(url.expose(), &context.settings, runtime.handle()))
+                .transpose()?;
             logging::install(&context.settings.log, traces.as_ref())?;
             logs_json = context.settings.log.format == LogFormat::Json;
             let outcome = runtime.block_on(cli.command.run(context));

@@ -4,11 +4,12 @@ use tokio::runtime::Handle;
 use tracing_subscriber::{Layer, Registry};
 
 use crate::error::{Error, Result};
+use crate::settings::Settings;
 
 pub(super) enum Exporter {}
 
 impl Exporter {
-    pub fn start(_endpoint: &str, _runtime: &Handle) -> Result<Self> {
+    pub fn start(_endpoint: &str, _: &Settings, _runtime: &Handle) -> Result<Self> {
         Err(Error::bad_input(
             "otlp_endpoint is set, but this binary cannot export traces. Build it with `--features otlp`",
         ))

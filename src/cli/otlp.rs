@@ -14,14 +14,16 @@ use tracing_subscriber::filter::{FilterExt, Targets, dynamic_filter_fn};
 use tracing_subscriber::{Layer, Registry};
 
 use crate::error::{Error, Result};
+use crate::settings::{Authorities, Settings};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(super) struct Exporter(SdkTracerProvider);
 
 impl Exporter {
-    pub fn start(endpoint: &str, runtime: &Handle) -> Result<Self> {
-        let http = reqwest::Client::builder().timeout(TIMEOUT).build().map_err(Error::internal)?;
+    pub fn start(endpoint: &str, settings: &Settings, runtime: &Handle) -> Result<Self> {
+        let http = Authorities::read(settings)?.http_client()?;
+        let http = http.timeout(TIMEOUT).build().map_err(Error::internal)?;
         let exporter = SpanExporter::builder()
             .with_http()
             .with_http_client(Courier { http, runtime: runtime.clone() })

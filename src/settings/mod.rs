@@ -59,7 +59,7 @@ pub struct Settings {
     pub log: LogSettings,
     /// The OpenTelemetry collector that the command line sends traces to. It needs the `otlp` feature.
     pub otlp_endpoint: Option<Secret>,
-    /// A PEM file of authorities to trust beside the public ones, for mail, HTTP calls and issuers' keys.
+    /// A PEM file of authorities to trust beside the public ones, for mail, HTTP calls, issuers' keys and traces.
     pub ca_file: Option<PathBuf>,
     /// Who a request with no credential is.
     pub anonymous: AnonymousSettings,

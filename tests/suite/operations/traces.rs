@@ -4,7 +4,7 @@ use reqwest::Method;
 
 use super::collector::{Collector, Span};
 use crate::subscriptions::Socket;
-use crate::support::{App, Client, Files, Json, Process, Reply, eventually, json};
+use crate::support::{App, Authority, Client, Files, Json, Process, Reply, eventually, json};
 
 const FILES: Files<'_> = &[(
     "memo.object.yml",
@@ -150,6 +150,23 @@ async fn a_collector_that_refuses_costs_only_a_warning_and_a_bad_endpoint_stops_
 
     app.site.write(&[("plinth.toml", r#"otlp_endpoint = "collector:4318""#)]);
     assert!(app.cli(&["serve"]).await.failure().contains("otlp_endpoint must be a URL"));
+}
+
+#[tokio::test]
+async fn a_collector_behind_tls_gets_spans_once_its_authority_is_trusted() {
+    let (app, collector, authority) =
+        (App::start(FILES).await, Collector::start().await, Authority::new().await);
+    let url = format!("https://{}", authority.front(collector.url.trim_start_matches("http://")).await);
+    let (gateway, client) = serve(&app, &url, &[]).await;
+    client.data(LIST, json!({})).await;
+    assert!(stop(gateway).await.contains("collector was not reached"));
+    assert!(collector.spans().is_empty());
+
+    let (gateway, client) =
+        serve(&app, &url, &[("PLINTH_CA_FILE", authority.file().to_str().unwrap())]).await;
+    client.data(LIST, json!({})).await;
+    stop(gateway).await;
+    assert_eq!(children(&collector.spans(), "").len(), 1);
 }
 
 #[tokio::test]
