@@ -73,7 +73,7 @@ impl Default for Limits {
         Self {
             body_bytes: 4 << 20,
             attachment_bytes: 25 << 20,
-            input_bytes: 32 << 20,
+            input_bytes: 64 << 20,
             selection_depth: 20,
             value_depth: 64,
             fields: 10_000,

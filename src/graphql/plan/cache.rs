@@ -52,8 +52,10 @@ pub(in crate::graphql) struct Plans {
     settings: Arc<Settings>,
     cache: Cache<Key, Kept>,
     made: AtomicUsize,
-    /// For plans whose schema has to be built. More at once than there are processors would only take more memory.
+    /// More planning at once than there are processors would only take more memory.
     turns: Arc<Semaphore>,
+    /// The same for plans whose schema has to be built first, which would keep the others waiting.
+    slow_turns: Arc<Semaphore>,
 }
 
 impl Plans {
@@ -70,8 +72,8 @@ impl Plans {
                 )
             })
             .build();
-        let turns = Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
-        Self { schemas, settings, cache, made: AtomicUsize::new(0), turns }
+        let turns = || Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, NonZero::get)));
+        Self { schemas, settings, cache, made: AtomicUsize::new(0), turns: turns(), slow_turns: turns() }
     }
 
     pub async fn prepare(&self, shape: &Arc<Shape>, request: &Request) -> Result<Prepared, Refusal> {
@@ -112,14 +114,11 @@ impl Plans {
     /// Runs off the async threads, since a large schema or operation takes milliseconds.
     async fn plan(&self, shape: Arc<Shape>, request: Request) -> Result<Prepared, Refusal> {
         metrics::counter!("plinth_plans_built_total").increment(1);
-        let needs_schema = !self.schemas.has(&shape);
+        let turns = if self.schemas.has(&shape) { &self.turns } else { &self.slow_turns };
+        let turn = turns.clone().acquire_owned().await.map_err(Error::internal)?;
         let (schemas, settings) = (self.schemas.clone(), self.settings.clone());
         let (span, subscriber) = (tracing::Span::current(), tracing::dispatcher::get_default(Clone::clone));
         let plan = move || compile(&schemas, &shape, &settings, &request);
-        let turn = match needs_schema {
-            true => Some(self.turns.clone().acquire_owned().await.map_err(Error::internal)?),
-            false => None,
-        };
         let traced = move || {
             let _turn = turn;
             tracing::dispatcher::with_default(&subscriber, || span.in_scope(plan))

@@ -44,11 +44,11 @@ async fn a_body_of_too_many_values_is_refused_before_it_is_parsed() {
         )
     };
     // These end in a comma, so parsing them would give another error.
-    for many in ["0,".repeat(2_000_000), "[0],".repeat(100_000), r#"{"a":"\\"},"#.repeat(100_000)] {
+    for many in ["0,".repeat(2_000_000), "[0],".repeat(200_000), r#"{"a":"\\"},"#.repeat(200_000)] {
         assert_eq!(limit(&send(format!("[{many}]")).await), (400, "LIMIT_EXCEEDED", "input_bytes"));
     }
     assert_eq!(send(format!(r#""{}""#, r#"\",[{"#.repeat(800_000))).await.code(), "");
-    let row: Json = (0..20).map(|field| (format!("field{field}"), "value")).collect();
+    let row: Json = (0..45).map(|field| (format!("f{field}"), 1)).collect();
     assert_eq!(send(json!(vec![row; 10_000]).to_string()).await.code(), "");
 }
 

@@ -17,8 +17,9 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// Time for a reply to arrive that left just before the server was asked.
 const IN_TRANSIT: Duration = Duration::from_secs(1);
 
+/// A pooler may have handed the lost connection's session to the one that asks.
 const IS_AT_WORK: &str = "SELECT EXISTS (SELECT FROM pg_stat_activity \
-    WHERE pid = $1 AND usename = session_user AND wait_event_type IS DISTINCT FROM 'Client')";
+    WHERE pid = $1 AND pid <> pg_backend_pid() AND usename = session_user AND wait_event_type IS DISTINCT FROM 'Client')";
 
 /// Moves whenever a socket has something to send or to receive.
 #[derive(Clone, Default)]
