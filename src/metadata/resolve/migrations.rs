@@ -6,7 +6,7 @@ use super::Draft;
 use crate::formula::{self, Checked};
 use crate::metadata::naming::stem;
 use crate::metadata::{Cast, MigrationStep, ObjectDef, Origin, built_in_named};
-use crate::value::{closest, loose, same_name};
+use crate::value::{closest, same_name};
 
 pub(super) fn check(draft: &mut Draft, def: &ObjectDef) {
     let mut versions = HashSet::new();
@@ -62,8 +62,10 @@ impl Steps<'_> {
 
     fn transform(&mut self, source: &str, origin: &Origin) {
         let (word, casts) = (source.trim(), Cast::NAMES.map(|(name, _)| name));
+        let is_like_a_cast =
+            word.strip_prefix("to").is_some_and(|rest| !rest.starts_with(char::is_lowercase));
         let is_meant_as_cast = word.chars().all(|c| c.is_alphanumeric() || c == '_')
-            && (loose(word).starts_with("to") || closest(word, casts).is_some());
+            && (is_like_a_cast || closest(word, casts).is_some());
         if is_meant_as_cast && !self.knows(word) {
             self.draft
                 .problems

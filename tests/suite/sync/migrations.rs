@@ -206,6 +206,7 @@ fn a_check_finds_what_is_misspelt_in_a_migration() {
     {
         assert_eq!(check(&change(transform)).unwrap(), [""; 0], "{transform}");
     }
+    assert!(check(&change("topic")).unwrap().concat().contains("`topic`"));
     for (transform, cause) in [
         ("toNumbr", "did you mean `toNumber`?"),
         ("toInteger", "one of: toString, toNumber, toBoolean, toDate"),
