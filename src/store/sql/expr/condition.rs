@@ -87,11 +87,14 @@ impl<'a> Compiler<'_, 'a> {
     ) -> Result<String> {
         let (first, second) = (self.value(left)?, self.value(right)?);
         let operator = match comparison {
-            Comparison::Equal => return Ok(format!("({first} IS NOT DISTINCT FROM {second})")),
-            Comparison::Matches => {
+            // PostgreSQL sees through the `CASE` only when it has the values, and so would plan at every run.
+            Comparison::Matches if self.constant(right).is_none_or(|value| value.is_null()) => {
                 return Ok(format!(
                     "CASE WHEN {second} IS NOT NULL THEN {first} IS NOT DISTINCT FROM {second} END"
                 ));
+            }
+            Comparison::Equal | Comparison::Matches => {
+                return Ok(format!("({first} IS NOT DISTINCT FROM {second})"));
             }
             Comparison::Less => "<",
             Comparison::LessOrEqual => "<=",
