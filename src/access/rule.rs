@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::formula::Expr;
+use crate::value::ObjectId;
 
 /// The rows on which something is allowed.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +19,15 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
+    /// Whether it can depend on stored records of `object`.
+    pub fn queries(&self, object: ObjectId) -> bool {
+        match self {
+            Self::When(condition) => condition.queries(object),
+            Self::Any(rules) | Self::All(rules) => rules.iter().any(|rule| rule.queries(object)),
+            Self::Never | Self::Always | Self::OwnUser => false,
+        }
+    }
+
     /// Where at least one of `rules` holds, in its simplest form.
     pub fn any<'a>(rules: impl IntoIterator<Item = &'a Self>) -> Self {
         let parts = rules.into_iter().flat_map(|rule| match rule {

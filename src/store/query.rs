@@ -42,6 +42,20 @@ impl Filter {
         }
     }
 
+    /// Whether, on a record of `object`, it may follow a lookup to `target`.
+    pub fn queries(&self, object: &Object, target: ObjectId) -> bool {
+        match self {
+            Self::All(filters) | Self::Any(filters) => filters.iter().any(|it| it.queries(object, target)),
+            Self::Not(filter) => filter.queries(object, target),
+            Self::Lookup { target: own, .. } => *own == target,
+            Self::Field(field, _) => {
+                object.fields.get(field).and_then(|it| it.formula()).is_some_and(|it| it.queries(target))
+            }
+            Self::Expr(condition) => condition.queries(target),
+            Self::Related(..) | Self::Search(_) => false,
+        }
+    }
+
     pub fn ids(ids: impl IntoIterator<Item = RecordId>) -> Self {
         Self::Field(FieldId::ID, Test::In(ids.into_iter().map(Value::Id).collect()))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::departed::loses_a_parent;
+use super::sight::Sight;
 use super::{ChangeKind, differences};
 use crate::error::Result;
 use crate::metadata::Object;
@@ -70,25 +70,20 @@ impl Session {
             states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
         let matches = match filter {
             Filter::All(filters) if filters.is_empty() => vec![true; visible.len()],
-            _ => self.matches(object, &visible, filter).await?,
+            _ => self.matched(object, &visible, filter).await?,
         };
         let mut matches = matches.into_iter();
         let mut is_in = |state: &Option<Record>| state.is_some() && matches.next() == Some(true);
-        let mut inside: Vec<[bool; 2]> =
-            seen.iter().map(|states| states.each_ref().map(&mut is_in)).collect();
+        Ok(seen.iter().map(|states| states.each_ref().map(&mut is_in)).collect())
+    }
 
-        let doubtful = inside
-            .iter_mut()
-            .zip(whole)
-            .filter(|(inside, states)| **inside == [false; 2] && loses_a_parent(states));
-        let (answers, records): (Vec<_>, Vec<&Record>) =
-            doubtful.filter_map(|([was_in, _], [before, _])| Some((was_in, before.as_ref()?))).unzip();
-        for (was_in, matched) in
-            answers.into_iter().zip(self.matched_with_parents(object, &records, filter).await?)
-        {
-            *was_in = matched;
-        }
-        Ok(inside)
+    async fn matched(&self, object: &Object, states: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
+        let sight = Sight::new(&self.caller.shape, object);
+        let followed = |target| sight.follows(target) || filter.queries(object, target);
+        let ask = |departed: Vec<Record>| async move {
+            in_memory::matches(&self.conn, &self.caller, object, states, filter, &departed).await
+        };
+        Ok(self.with_departed(states, followed, ask).await?.0)
     }
 
     /// A session in which reading this one record by its id gives the state that is passed.
@@ -106,7 +101,13 @@ impl Session {
         ids: &[RecordId],
     ) -> Result<Option<Found>> {
         let Some(record) = self.past.as_ref().filter(|record| ids == [record.id]) else { return Ok(None) };
-        let rows = in_memory::row(&self.conn, &self.caller, object, record, columns).await?;
-        Ok(Some(Found { positions: vec![(!rows.is_empty()).then_some(0)], rows: Arc::new(rows) }))
+        let sight = Sight::new(&self.caller.shape, object);
+        let followed = |target| sight.follows(target);
+        let ask = |departed: Vec<Record>| async move {
+            in_memory::row(&self.conn, &self.caller, object, record, columns, &departed).await
+        };
+        let (rows, departed) = self.with_departed(&[record], followed, ask).await?;
+        let is_visible = !rows.is_empty() && !departed.leave_in_doubt(record, followed);
+        Ok(Some(Found { positions: vec![is_visible.then_some(0)], rows: Arc::new(rows) }))
     }
 }

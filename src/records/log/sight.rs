@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::metadata::{Action, Object};
 use crate::records::Session;
 use crate::store::select::in_memory;
-use crate::value::{Record, Value};
+use crate::value::{ObjectId, Record, Value};
 
 /// The conditions on which reading an object's rows and cells depends.
 pub(super) struct Sight<'a> {
@@ -25,6 +25,11 @@ impl<'a> Sight<'a> {
             }
         }
         Self { shape, object, rules }
+    }
+
+    /// Whether one of the rules reads records of `object`.
+    pub fn follows(&self, object: ObjectId) -> bool {
+        self.rules.iter().any(|rule| rule.queries(object))
     }
 
     /// `answers` say whether each of the rules holds. None if the whole record is hidden.
@@ -47,9 +52,14 @@ impl Session {
     pub(super) async fn hide(&self, object: &Object, states: &mut [Option<Record>]) -> Result<()> {
         let sight = Sight::new(&self.caller.shape, object);
         let records: Vec<&Record> = states.iter().flatten().collect();
-        let answers = in_memory::judge(&self.conn, &self.caller, object, &records, &sight.rules).await?;
+        let (records, rules, followed) = (&records, &sight.rules, |object| sight.follows(object));
+        let judge = |departed: Vec<Record>| async move {
+            in_memory::judge(&self.conn, &self.caller, object, records, rules, &departed).await
+        };
+        let (answers, departed) = self.with_departed(records, followed, judge).await?;
         for (state, answers) in states.iter_mut().filter(|state| state.is_some()).zip(answers) {
-            *state = state.take().and_then(|record| sight.apply(record, &answers));
+            let certain = state.take().filter(|record| !departed.leave_in_doubt(record, followed));
+            *state = certain.and_then(|record| sight.apply(record, &answers));
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Grants and filters, applied to records that are in memory and in no table, such as past states.
+//! Grants and filters, applied to records that are in memory and in no table, such as past states. Their
+//! lookups lead to the `departed` too, which are deleted records as they last were.
 
 use super::columns::select_list;
 use crate::access::{Caller, Rule};
@@ -18,17 +19,18 @@ pub(crate) async fn judge(
     object: &Object,
     records: &[&Record],
     rules: &[&Rule],
+    departed: &[Record],
 ) -> Result<Vec<Vec<bool>>> {
     if rules.is_empty() {
         return Ok(vec![Vec::new(); records.len()]);
     }
-    let answers = ask(conn, caller, object, records, |sql, source| {
+    let answers = ask(conn, caller, object, records, departed, |sql, source| {
         rules.iter().map(|rule| sql.rule(source, rule)).collect()
     });
     Ok(answers.await?.chunks(rules.len()).map(<[bool]>::to_vec).collect())
 }
 
-/// Whether the caller can read each record, and it matches. Lookups lead to the `departed` too.
+/// Whether the caller can read each record, and it matches.
 pub(crate) async fn matches(
     conn: &Conn,
     caller: &Caller,
@@ -37,8 +39,7 @@ pub(crate) async fn matches(
     filter: &Filter,
     departed: &[Record],
 ) -> Result<Vec<bool>> {
-    let answers = ask(conn, caller, object, records, |sql, source| {
-        sql.remember(departed);
+    let answers = ask(conn, caller, object, records, departed, |sql, source| {
         let visible = sql.rule(source, caller.shape.rows(object.id, Action::Read))?;
         Ok(vec![format!("{visible} AND {}", sql.filter(source, filter)?)])
     });
@@ -52,8 +53,10 @@ pub(crate) async fn row(
     object: &Object,
     record: &Record,
     columns: &[Column],
+    departed: &[Record],
 ) -> Result<Rows> {
     let mut sql = Sql::new(conn.dialect(), caller);
+    sql.remember(departed);
     let source = Source { object, place: Place::Memory(record) };
     let list = select_list(&mut sql, source, columns)?;
     let visible = sql.rule(source, caller.shape.rows(object.id, Action::Read))?;
@@ -66,11 +69,13 @@ async fn ask<'a>(
     caller: &'a Caller,
     object: &'a Object,
     records: &[&'a Record],
+    departed: &'a [Record],
     conditions: impl Fn(&mut Sql<'a>, Source<'a>) -> Result<Vec<String>>,
 ) -> Result<Vec<bool>> {
     let (mut answers, mut left) = (Vec::new(), records.iter());
     while left.len() > 0 {
         let mut sql = Sql::new(conn.dialect(), caller);
+        sql.remember(departed);
         let mut tests = Vec::new();
         while sql.bound().max(tests.len()) <= PER_STATEMENT
             && let Some(record) = left.next()

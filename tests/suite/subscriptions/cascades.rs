@@ -19,6 +19,11 @@ const OBJECTS: &str = r#"
 const ROLES: &str = r#"
 - name: lead
   permissions: [{ object: card, actions: [read], where: board.project.owner_id = $currentUser }]
+- name: outsider
+  capabilities: [readAudit]
+  permissions: [{ object: card, actions: [read], where: board.project.name != "secret" }]
+- name: titles
+  permissions: [{ object: card, actions: [read], hiddenFields: [name] }]
 - name: guest
   permissions:
     - { object: card, actions: [read] }
@@ -87,4 +92,72 @@ async fn a_record_whose_lookup_is_cleared_by_the_delete_leaves() {
     delete(&owner, "Project", &parent).await;
     create(&owner, "Pin", json!({ "projectId": project(&app, "a", &owner).await.0 })).await;
     assert_eq!(socket.event().await, json!({ "kind": "LEFT", "id": pin }));
+}
+
+/// Leaves a secret card and then an open one in the log, each made, named and deleted with its project. Gives the
+/// ids of the secret project and of the two cards.
+async fn lived_and_died(app: &App) -> [String; 3] {
+    let (owner, mut made) = (app.owner(), Vec::new());
+    for name in ["secret", "open"] {
+        let (project, card) = project(app, name, &owner).await;
+        update(&owner, "Card", &card, json!({ "name": name })).await;
+        delete(&owner, "Project", &project).await;
+        made.push((project, card));
+    }
+    [made[0].0.clone(), made[0].1.clone(), made[1].1.clone()]
+}
+
+/// The cursor of an event that the client can see, to replay what follows it.
+async fn cursor(app: &App, client: &Client) -> Json {
+    let mut socket =
+        Socket::listen(client, "subscription { event: cardChanged { cursor } }", json!({})).await;
+    project(app, "first", client).await;
+    socket.event().await["cursor"].take()
+}
+
+async fn replay(client: &Client, after: &Json, count: usize) -> Vec<Json> {
+    let query =
+        "subscription($after: String) { event: cardChanged(after: $after) { kind id record { name } } }";
+    let (mut socket, mut events) =
+        (Socket::listen(client, query, json!({ "after": after })).await, Vec::new());
+    for _ in 0..count {
+        events.push(socket.event().await);
+    }
+    events
+}
+
+#[tokio::test]
+async fn a_rule_that_a_missing_parent_would_pass_still_hides_its_children() {
+    let app = start().await;
+    let outsider = app.user("outsider@example.com", &["outsider"]).await;
+    let after = cursor(&app, &outsider).await;
+    let [project, _, open] = lived_and_died(&app).await;
+    let expected = [
+        json!({ "kind": "CREATED", "id": open, "record": { "name": null } }),
+        json!({ "kind": "UPDATED", "id": open, "record": { "name": "open" } }),
+        json!({ "kind": "DELETED", "id": open, "record": null }),
+    ];
+    let audit = "{ sys { auditLog { nodes { fields { to } } } } }";
+    for is_erased in [false, true] {
+        if is_erased {
+            app.owner()
+                .data("mutation($id: ID!) { sysEraseHistory(recordId: $id) }", json!({ "id": project }))
+                .await;
+        }
+        // Another gateway has kept no events from the first replay.
+        let other = app.second().await;
+        assert_eq!(replay(&outsider.on(&other), &after, 3).await, expected);
+        let log = outsider.data(audit, json!({})).await.to_string();
+        assert!(log.contains(r#""open""#) && !log.contains(r#""secret""#), "{log}");
+    }
+}
+
+#[tokio::test]
+async fn a_cell_that_a_deleted_parent_hid_stays_hidden() {
+    let app = start().await;
+    let reader = app.user("reader@example.com", &["outsider", "titles"]).await;
+    let after = cursor(&app, &reader).await;
+    let [_, secret, _] = lived_and_died(&app).await;
+    let events = replay(&reader, &after, 2).await;
+    assert_eq!(events[1], json!({ "kind": "DELETED", "id": secret, "record": null }));
 }
