@@ -9,8 +9,8 @@ import { file, home, run } from "./system.ts";
 export const { values: options } = parseArgs({
   options: {
     only: { type: "string" },
-    seconds: { type: "string", default: "5" },
-    rounds: { type: "string", default: "3" },
+    seconds: { type: "string", default: "3" },
+    rounds: { type: "string", default: "5" },
   },
 });
 
