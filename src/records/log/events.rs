@@ -70,20 +70,11 @@ impl Session {
             states.filter_map(|(whole, seen)| seen.as_ref().and(whole.as_ref())).collect();
         let matches = match filter {
             Filter::All(filters) if filters.is_empty() => vec![true; visible.len()],
-            _ => self.matched(object, &visible, filter).await?,
+            _ => self.matches(object, &visible, filter).await?,
         };
         let mut matches = matches.into_iter();
         let mut is_in = |state: &Option<Record>| state.is_some() && matches.next() == Some(true);
         Ok(seen.iter().map(|states| states.each_ref().map(&mut is_in)).collect())
-    }
-
-    async fn matched(&self, object: &Object, states: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
-        let sight = Sight::new(&self.caller.shape, object);
-        let followed = |target| sight.follows(target) || filter.queries(object, target);
-        let ask = |departed: Vec<Record>| async move {
-            in_memory::matches(&self.conn, &self.caller, object, states, filter, &departed).await
-        };
-        Ok(self.with_departed(states, followed, ask).await?.0)
     }
 
     /// A session in which reading this one record by its id gives the state that is passed.

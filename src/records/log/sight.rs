@@ -4,6 +4,7 @@ use crate::access::{Rule, Shape};
 use crate::error::Result;
 use crate::metadata::{Action, Object};
 use crate::records::Session;
+use crate::store::Filter;
 use crate::store::select::in_memory;
 use crate::value::{ObjectId, Record, Value};
 
@@ -48,6 +49,18 @@ impl<'a> Sight<'a> {
 }
 
 impl Session {
+    /// Whether the caller can read each of these records of `object`, as it is in memory, and it matches.
+    pub async fn matches(&self, object: &Object, records: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
+        let sight = Sight::new(&self.caller.shape, object);
+        let followed = |target| sight.follows(target) || filter.queries(object, target);
+        let ask = |departed: Vec<Record>| async move {
+            in_memory::matches(&self.conn, &self.caller, object, records, filter, &departed).await
+        };
+        let (answers, departed) = self.with_departed(records, followed, ask).await?;
+        let is_certain = |record: &Record| !departed.leave_in_doubt(record, |target| sight.follows(target));
+        Ok(records.iter().zip(answers).map(|(record, matches)| matches && is_certain(record)).collect())
+    }
+
     /// Judges each state by itself, as if it were the record's present one.
     pub(super) async fn hide(&self, object: &Object, states: &mut [Option<Record>]) -> Result<()> {
         let sight = Sight::new(&self.caller.shape, object);

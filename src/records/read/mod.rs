@@ -105,11 +105,6 @@ impl Session {
         select::records(&self.conn, &self.caller, object, filter, after, Some(limit), RowLock::None).await
     }
 
-    /// Whether the caller can read each of these records of `object`, as it is in memory, and it matches.
-    pub async fn matches(&self, object: &Object, records: &[&Record], filter: &Filter) -> Result<Vec<bool>> {
-        select::in_memory::matches(&self.conn, &self.caller, object, records, filter, &[]).await
-    }
-
     /// Where a statement stops. A response's records fit, with a spare row for each one as a parent.
     pub(super) fn max_rows(&self) -> usize {
         self.settings.limits.response_records.min(i32::MAX as usize) * 2 + 2

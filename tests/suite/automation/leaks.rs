@@ -146,3 +146,25 @@ async fn a_delete_says_nothing_of_the_locked_record_that_stops_it() {
         assert_eq!(message(&reply), "The record cannot be deleted while others depend on it", "{lookup}");
     }
 }
+
+#[tokio::test]
+async fn an_after_trigger_says_nothing_of_a_record_that_its_deleted_parent_hid() {
+    let objects = "[{ name: folder, fields: [{ name: name, type: text }] }, { name: sheet,
+        fields: [{ name: name, type: text }, { name: folder_id, type: masterDetail, referenceTo: folder }],
+        triggers: [{ name: keep, handler: keep, event: afterDelete }] }]";
+    let role = r#"{ name: clerk, permissions: [{ object: folder, actions: [read, delete] },
+        { object: sheet, actions: [read], where: 'folder.name != "secret"' }] }"#;
+    let script = "export function keep({ reject }) { reject('Still in use'); }";
+    let app =
+        builder(&[("a.object.yml", objects), ("a.role.yml", role), ("a.hook.js", script)]).start().await;
+    let clerk = app.user("clerk@example.com", &["clerk"]).await;
+    for (name, refusal) in
+        [("open", "Still in use"), ("secret", "The record cannot be deleted while others depend on it")]
+    {
+        let folder = create(&app.owner(), "folder", json!({ "name": name })).await;
+        create(&app.owner(), "sheet", json!({ "folderId": folder["id"] })).await;
+        let reply =
+            clerk.send("mutation($id: ID!) { deleteFolder(id: $id) }", json!({ "id": folder["id"] })).await;
+        assert_eq!(message(&reply), refusal, "{name}");
+    }
+}
