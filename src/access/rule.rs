@@ -19,6 +19,17 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
+    /// Those among `rules` that the database has to be asked about, each once.
+    pub fn conditional<'a>(rules: impl IntoIterator<Item = &'a Self>) -> Vec<&'a Self> {
+        let mut found = Vec::new();
+        for rule in rules {
+            if !matches!(rule, Self::Always | Self::Never) && !found.contains(&rule) {
+                found.push(rule);
+            }
+        }
+        found
+    }
+
     /// Whether it can depend on stored records of `object`.
     pub fn queries(&self, object: ObjectId) -> bool {
         match self {

@@ -84,9 +84,8 @@ impl Caches {
         self.tenants.get_with(tenant, Arc::default)
     }
 
-    /// Registries built on earlier versions are of no more use, and each keeps its version in memory.
-    pub async fn add_declared(&self, declared: &Arc<Declared>) {
-        self.declared.insert(declared.version, declared.clone()).await;
+    /// Call for a new declared version. Registries built on earlier ones each keep theirs in memory.
+    pub fn forget_registries(&self) {
         self.metadata.invalidate_all();
     }
 

@@ -112,13 +112,14 @@ impl Catalog {
         let build = off_runtime(move || Declared::new(version, document).map(Arc::new));
         let entry = cache.entry(version).or_try_insert_with(build).await.map_err(Arc::unwrap_or_clone)?;
         if entry.is_fresh() {
-            self.remember(entry.value()).await;
+            self.0.caches.forget_registries();
         }
         Ok(entry.into_value())
     }
 
     pub(super) async fn remember(&self, declared: &Arc<Declared>) {
-        self.0.caches.add_declared(declared).await;
+        self.0.caches.declared.insert(declared.version, declared.clone()).await;
+        self.0.caches.forget_registries();
     }
 
     /// The registry of `extensions` on top of a version that has been committed.
@@ -127,7 +128,8 @@ impl Catalog {
         declared: &Arc<Declared>,
         extensions: &Extensions,
     ) -> Result<Arc<Metadata>> {
-        let key = Fingerprint::of([declared.version.to_string(), documents::print(extensions)?]);
+        let printed = documents::print(extensions)?;
+        let key = Fingerprint::of([&declared.version.to_string(), &printed]);
         let build = async {
             metrics::counter!("plinth_registries_built_total").increment(1);
             let (declared, extensions) = (declared.clone(), extensions.clone());
@@ -135,8 +137,7 @@ impl Catalog {
                 // The report with its files and lines is for operators, and this error may reach a client.
                 let resolved =
                     declared.with(&extensions).map_err(|problems| Error::bad_input(problems.summary()))?;
-                let is_common =
-                    documents::print(&extensions)? == documents::print(&declared.first_extensions())?;
+                let is_common = printed == documents::print(&declared.first_extensions())?;
                 Ok(if is_common { Metadata::common(resolved) } else { Metadata::new(resolved) })
             };
             off_runtime(resolve).await.map(Arc::new)

@@ -1,4 +1,5 @@
-//! Counters, for autonumbers and for Plinth itself. One is locked from its use until the commit, so numbers have no gaps or repeats.
+//! Counters, for autonumbers and for Plinth itself. One is locked from its use until the commit, so numbers
+//! have no gaps or repeats.
 
 use super::text::bound;
 use super::{Conn, Param};

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::graphql::call::{Batch, Call};
 use crate::graphql::schema::{Builder, field};
 use crate::metadata::{Action, Object};
-use crate::value::{Json, closest, same_name};
+use crate::value::{Json, same_name, suggestion};
 
 pub(super) fn declare(api: &mut Builder<'_>) {
     api.object("Query").field(
@@ -49,8 +49,7 @@ async fn search(call: Call) -> Result<Json> {
 fn named<'a>(shape: &'a Shape, name: &str) -> Result<&'a Object> {
     let found = readable(shape).find(|object| same_name(&object.name, name) || object.names.ty == name);
     found.map(AsRef::as_ref).ok_or_else(|| {
-        let hint = closest(name, readable(shape).map(|object| object.name.as_str()));
-        let hint = hint.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+        let hint = suggestion(name, readable(shape).map(|object| object.name.as_str()));
         Error::bad_input(format!("there is no object `{name}`{hint}")).at("objects").of_unknown_name()
     })
 }

@@ -1,4 +1,4 @@
-//! Estimates of the memory that a registry holds, for the caches that are bounded by size. They err high.
+//! Estimates of the memory that a registry holds, for the caches that are bounded by size.
 
 use std::sync::Arc;
 

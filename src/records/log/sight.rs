@@ -19,12 +19,7 @@ impl<'a> Sight<'a> {
     pub fn new(shape: &'a Shape, object: &'a Object) -> Self {
         let stored = object.fields.values().filter(|field| field.formula().is_none());
         let cells = stored.map(|field| shape.cells(object.id, field.id, Action::Read));
-        let mut rules = Vec::new();
-        for rule in cells.chain([shape.rows(object.id, Action::Read)]) {
-            if !matches!(rule, Rule::Always | Rule::Never) && !rules.contains(&rule) {
-                rules.push(rule);
-            }
-        }
+        let rules = Rule::conditional(cells.chain([shape.rows(object.id, Action::Read)]));
         Self { shape, object, rules }
     }
 

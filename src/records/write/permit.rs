@@ -67,15 +67,11 @@ impl<'a> Permits<'a> {
         with_sight: bool,
     ) -> Result<Self> {
         let (caller, shape) = (&session.caller, &session.caller.shape);
-        let mut rules: Vec<&Rule> = Vec::new();
-        for action in [action].into_iter().chain(with_sight.then_some(Action::Read)) {
-            let cells = fields.iter().map(|field| shape.cells(object.id, *field, action));
-            for rule in cells.chain([shape.rows(object.id, action)]) {
-                if !matches!(rule, Rule::Always | Rule::Never) && !rules.contains(&rule) {
-                    rules.push(rule);
-                }
-            }
-        }
+        let actions = [action].into_iter().chain(with_sight.then_some(Action::Read));
+        let rules = Rule::conditional(actions.flat_map(|action| {
+            let cells = fields.iter().map(move |field| shape.cells(object.id, *field, action));
+            cells.chain([shape.rows(object.id, action)])
+        }));
         let mut answers = HashMap::new();
         if !rules.is_empty() && !ids.is_empty() {
             answers = store::write::permits(&session.conn, caller, object, ids, &rules).await?;
